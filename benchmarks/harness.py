@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from framework import Model, Objective, Plan
-from framework.registry import installed
+from framework.host.registry import installed
 
 SHOTS = 2000
 SOLVE: dict[str, Any] = {"ansatz": "auto", "optimizer": "natural", "evaluations": 3000}

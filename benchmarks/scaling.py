@@ -18,10 +18,11 @@ import numpy as np
 from harness import SHOTS, duration, facility, make_case, median_seconds
 
 from framework import BranchingCircuit, run
-from framework.circuits import kernels
-from framework.circuits.steps import BRANCH, SWAP
-from framework.scoring import kernels as scoring
-from framework.shots import BLOCK
+from framework.branching import kernels
+from framework.branching.description import BRANCH, SWAP
+from framework.model import kernels as scoring
+from framework.shots.kernels import empty_rows
+from framework.shots.packed import BLOCK
 from framework.simd import kernel, load, splat, store
 from fvqc_builtins.simulators import dense_kernels
 
@@ -61,8 +62,8 @@ def beside_the_floor() -> Iterator[list[str]]:
     circuit, rng = case.plan.circuit, np.random.default_rng(0)
     assert isinstance(circuit, BranchingCircuit)
     walker, objective = circuit.walker(), case.objective()
-    coins, (steps, literals, _) = walker.coins(rng), walker._table
-    bits = kernels.empty_rows(circuit.qubits)
+    coins, (steps, literals, _) = walker.coins(rng), walker._gates
+    bits = empty_rows(circuit.qubits)
     for label, angles in (
         ("random, as training by COBYLA starts", circuit.initial_angles(rng)),
         ("even, so that no gate is idle", circuit.angles_for(circuit.even_probabilities())),

@@ -4,30 +4,27 @@ These names, `framework.testing` and `framework.simd` are the public API. Import
 of MLflow, Qiskit or Numba.
 """
 
-from framework.circuits.base import Circuit, Gate, GateCircuit, GateCounts
-from framework.circuits.branching import BranchingCircuit
+from framework.arrays import Floats, Solution
+from framework.branching.circuit import BranchingCircuit
+from framework.circuits.base import Circuit, GateCircuit
+from framework.circuits.gates import Gate, GateCounts
 from framework.circuits.wrapped import QiskitCircuit
-from framework.components import (
-    Ansatz,
-    Instance,
-    Optimizer,
-    Plan,
-    Problem,
-    Sampler,
-    Simulator,
-    Solution,
-)
-from framework.convert import from_opt_mapper
+from framework.components.instance import Instance
+from framework.components.objective import BudgetSpent, Evaluation, Objective
+from framework.components.options import option
+from framework.components.plan import Plan, Sampler
+from framework.components.protocols import Ansatz, Optimizer, Problem, Simulator
 from framework.errors import InputError, Unsupported
-from framework.hooks import Register, hookimpl
-from framework.job import Job
+from framework.host.hooks import Register, hookimpl
+from framework.jobs.job import Job
+from framework.jobs.result import Result
 from framework.limits import check_size, memory_shortfall
-from framework.model import Constraint, Floats, Model, Quadratic
-from framework.objective import BudgetSpent, Evaluation, Objective
-from framework.options import option
-from framework.result import Result
+from framework.model.convert import from_opt_mapper
+from framework.model.model import Model
+from framework.model.quadratic import Quadratic
+from framework.model.rows import Constraint
 from framework.runner import run
-from framework.shots import Shots
+from framework.shots.packed import Shots
 
 __all__ = [
     "Ansatz",

@@ -8,18 +8,19 @@ from contextlib import contextmanager
 from functools import partial
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from filelock import FileLock, Timeout
 
 from framework.errors import InputError
-from framework.job import Job, content_id, make_job
+from framework.host.registry import installed, plugin_manager
+from framework.host.setup import Setup, set_up
+from framework.jobs.ids import content_id, model_digest
+from framework.jobs.result import Result, warn_of_mixed_versions
+from framework.jobs.settings import Settings
 from framework.output.files import Files
 from framework.output.store import ResultStore
 from framework.output.tracking import Tracker
-from framework.registry import installed, plugin_manager
-from framework.result import Result
-from framework.settings import Settings
 
 _log = logging.getLogger("framework")
 
@@ -57,73 +58,56 @@ def run(
             'experiment=solve is ansatz="auto", optimizer="natural", evaluations=3000.'
         )
     chosen = {"problem": problem, "ansatz": ansatz, "simulator": simulator, "optimizer": optimizer}
-    job = make_job(chosen | settings, None if folder is None else Path(folder))
-    if job.folder is None and job._settings.export:
+    setup = set_up(chosen | settings, None if folder is None else Path(folder))
+    if folder is None and setup.settings.export:
         raise InputError("export=True needs somewhere to write. Give folder= as well.")
-    return run_job(job, observers)
+    return run_job(setup, observers).results
 
 
-def run_job(job: Job, observers: Iterable[object] = ()) -> list[Result]:
+class Finished(NamedTuple):
+    """A job's results, and the MLflow store that took them, if one did."""
+
+    results: list[Result]
+    tracked_at: str | None
+
+
+def run_job(setup: Setup, observers: Iterable[object] = ()) -> Finished:
     """Do whatever the job's folder does not hold yet, saving each result as soon as it exists."""
-    writers = [Files(), Tracker()] if job.folder else []
+    from framework.training.solver import Solver
+
+    job, tracker = setup.job, Tracker(setup.settings.tracking)
+    writers = [Files(setup), tracker] if job.folder else []
     plugins = (plugin for _, plugin in installed().plugins)
     hooks = plugin_manager([*writers, *observers, *plugins]).hook
-    with _open_store(job) as store:
+
+    def report(index: int, evaluation: int, energy: float) -> None:
+        hooks.on_evaluation(job=job, instance=index, evaluation=evaluation, energy=energy)
+
+    with _open_store(setup) as store:
         hooks.on_job_start(job=job)
-        solver, results = _Solver(job, hooks), []
-        for index in range(job._settings.instances):
+        solver, results = Solver(setup), []
+        for index in range(setup.settings.instances):
             instance = job.instance(index)
-            result_id = content_id(job.config, index, instance.model._digest)
+            digest = model_digest(instance.model)
+            result_id = content_id(setup.identity, index, digest)
             result = store.reuse(index, result_id) if store else None
             if result is None:
-                result = solver.solve(index, instance, result_id)
+                result = solver.solve(index, instance, digest, result_id, partial(report, index))
                 if store:
                     store.save(result)
                 hooks.on_result(job=job, result=result)
             results.append(result)
         if store:
             store.keep_first(len(results))
+        if not job.sweep:  # The sweeper warns once for all its jobs.
+            warn_of_mixed_versions(results)
         hooks.on_job_end(job=job, results=results)
-    return results
-
-
-class _Solver:
-    """Solves a job's instances, with one exact solution for a repeated model and one warning."""
-
-    def __init__(self, job: Job, hooks: Any) -> None:
-        self._job, self._hooks = job, hooks
-        self._references: dict[str, Any] = {}
-        self._warned = False
-
-    def solve(self, index: int, instance: Any, result_id: str) -> Result:
-        from framework.scoring.assess import audit_penalty, find_reference
-        from framework.training import Training
-
-        training, model = Training(self._job, index, instance), instance.model
-        plan = training.plans[-1]
-        if model._digest not in self._references:
-            self._references[model._digest] = find_reference(
-                instance, self._job._settings.reference
-            )
-        needed, span = audit_penalty(model, plan)
-        if needed and plan.penalty <= needed and not self._warned:
-            self._warned = True
-            _log.warning(
-                f"The penalty {plan.penalty:g} is too small: a ground state of instance {index} is "
-                f"infeasible. Use a penalty above {needed:g}."
-            )
-        report = partial(self._report, index)
-        known: Any = {"id": result_id, "penalty_needed": needed, "energy_range": span}
-        return training.run(self._references[model._digest], report, **known)
-
-    def _report(self, index: int, evaluation: int, energy: float) -> None:
-        self._hooks.on_evaluation(
-            job=self._job, instance=index, evaluation=evaluation, energy=energy
-        )
+    return Finished(results, tracker.uri)
 
 
 @contextmanager
-def _open_store(job: Job) -> Iterator[ResultStore | None]:
+def _open_store(setup: Setup) -> Iterator[ResultStore | None]:
+    job = setup.job
     if job.folder is None:
         yield None
         return
@@ -135,6 +119,6 @@ def _open_store(job: Job) -> Iterator[ResultStore | None]:
         _log.warning("Another process is working in %s. Waiting for it to end.", job.folder)
         lock.acquire()
     try:
-        yield ResultStore(job, job.folder)
+        yield ResultStore(setup, job.folder)
     finally:
         lock.release()

@@ -33,6 +33,9 @@ __all__ = [
 
 _INDEX = ir.IntType(32)
 
+# For the helpers of kernels, which become part of each caller.
+inline = numba.njit(inline="always")
+
 
 class _Vector(types.Type):
     def __init__(self, dtype: Any, lanes: int) -> None:

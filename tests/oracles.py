@@ -8,7 +8,7 @@ from qiskit.quantum_info import Statevector
 from scipy import stats
 
 from framework import BranchingCircuit, Constraint, Model
-from framework.registry import installed
+from framework.host.registry import installed
 
 
 def make(kind, name, **options):

@@ -1,1 +1,1 @@
-"""Circuits: the gates, the branching description, and what is derived from it."""
+"""Gates, circuits made of them, and the bridge to Qiskit."""

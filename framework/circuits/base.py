@@ -2,51 +2,23 @@
 
 from __future__ import annotations
 
+import hashlib
+import json
 import math
 from collections.abc import Iterable, Iterator
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from framework.model import Floats
+from framework.arrays import Floats
+from framework.circuits.counting import count_gates
+from framework.circuits.gates import Gate, GateCounts
+from framework.errors import Unsupported
 
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit
-
-
-class Gate(NamedTuple):
-    """One gate, which acts where all its controls are 1.
-
-    `name` is "x", "z", "h", "ry", "p" or "swap". The angle of "ry" and "p" is
-    offset + scale · θ[parameter], or the offset alone if `parameter` is None.
-    """
-
-    name: str
-    targets: tuple[int, ...]
-    controls: tuple[int, ...] = ()
-    parameter: int | None = None
-    scale: float = 1.0
-    offset: float = 0.0
-
-    def bind(self, angles: Floats) -> Gate:
-        """This gate with its parameter fixed at its value in `angles`."""
-        if self.parameter is None:
-            return self
-        offset = self.offset + self.scale * float(angles[self.parameter])
-        return self._replace(parameter=None, offset=offset)
-
-    def inverse(self) -> Gate:
-        """The gate that undoes this one."""
-        return self._replace(scale=-self.scale, offset=-self.offset)
-
-
-class GateCounts(NamedTuple):
-    """CNOTs (or a device's own two-qubit gates) and their depth."""
-
-    cnots: int
-    depth: int
 
 
 class Circuit:
@@ -82,13 +54,29 @@ class Circuit:
         """The Qiskit circuit at `angles`, or with a `ParameterVector` θ if there are none."""
         from framework.circuits.qiskit_bridge import to_qiskit
 
-        return to_qiskit(self, angles, measure)
+        return to_qiskit(self.gates(), self.qubits, self.measured, self.parameters, angles, measure)
 
     def counts(self) -> GateCounts | None:
         """Counting a CZ as one CNOT and a controlled swap as seven; None if too wide to count."""
-        from framework.circuits.counting import count_gates
-
         return count_gates(self.gates(), self.qubits)
+
+    def fingerprint(self) -> str:
+        """A hash of the gates. Angles mean the same on circuits with equal fingerprints."""
+        try:
+            # Fixed angles may differ in their last digits from one processor to another.
+            listed = [(*gate[:4], f"{gate.scale:.9f} {gate.offset:.9f}") for gate in self.gates()]
+        except (Unsupported, NotImplementedError):
+            listed = self._instructions()
+        return short_hash(json.dumps([self.qubits, listed], default=int).encode())
+
+    def _instructions(self) -> list[Any]:
+        from framework.circuits.qiskit_bridge import list_instructions
+
+        return list_instructions(self.to_qiskit())
+
+
+def short_hash(*parts: bytes) -> str:
+    return hashlib.sha256(b"".join(parts)).hexdigest()[:20]
 
 
 class GateCircuit(Circuit):

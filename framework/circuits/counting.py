@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from framework.circuits.base import Gate, GateCounts
+from framework.circuits.gates import Gate, GateCounts
 
 Pairs = tuple[tuple[int, ...], ...]
 

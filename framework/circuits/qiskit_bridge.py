@@ -1,5 +1,6 @@
 """Conversions between our gate lists and Qiskit's circuits."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ from qiskit import QuantumCircuit, transpile
 from qiskit.circuit import ParameterExpression, ParameterVector
 from qiskit.circuit.library import HGate, PhaseGate, RYGate, SwapGate, XGate, ZGate
 
-from framework.circuits.base import Circuit, Gate
+from framework.circuits.gates import Gate
 from framework.errors import Unsupported
 
 _FIXED = {"x": XGate, "z": ZGate, "h": HGate, "swap": SwapGate}
@@ -16,12 +17,19 @@ _ROTATIONS = {"ry": RYGate, "p": PhaseGate}
 _BASIS = ["x", "z", "h", "ry", "p", "swap", "cx", "cz", "cp", "cry", "ccx", "cswap"]
 
 
-def to_qiskit(circuit: Circuit, angles: ArrayLike | None, measure: bool) -> QuantumCircuit:
+def to_qiskit(
+    gates: Iterable[Gate],
+    qubits: int,
+    measured: int,
+    parameters: int,
+    angles: ArrayLike | None,
+    measure: bool,
+) -> QuantumCircuit:
     """Build the Qiskit circuit. Classical bit i receives bit i of a shot."""
-    result = QuantumCircuit(circuit.qubits, *[circuit.measured] * measure)
-    theta = ParameterVector("θ", circuit.parameters) if angles is None else np.asarray(angles)
-    unmeasured = set(range(circuit.qubits))
-    for gate in circuit.gates():
+    result = QuantumCircuit(qubits, *[measured] * measure)
+    theta = ParameterVector("θ", parameters) if angles is None else np.asarray(angles)
+    unmeasured = set(range(qubits))
+    for gate in gates:
         if gate.name == "reset":
             result.reset(gate.targets)
         elif gate.name == "measure":
@@ -61,6 +69,19 @@ def cnot_pairs(name: str, controls: int) -> tuple[tuple[int, ...], ...]:
     flat = transpile(alone, basis_gates=["u", "cx"], optimization_level=0)
     cnots = (step.qubits for step in flat.data if step.name == "cx")
     return tuple(tuple(flat.find_bit(qubit).index for qubit in qubits) for qubits in cnots)
+
+
+def list_instructions(circuit: QuantumCircuit) -> list[tuple[str, list[int], str]]:
+    """The name, qubits and angles of each instruction, once all are plain rotations and CNOTs."""
+    flat = transpile(circuit, basis_gates=["u", "cx"], optimization_level=0)
+    return [
+        (
+            step.name,
+            [flat.find_bit(qubit).index for qubit in step.qubits],
+            " ".join(map(str, step.params)),
+        )
+        for step in flat.data
+    ]
 
 
 def from_qiskit(circuit: QuantumCircuit) -> list[Gate]:

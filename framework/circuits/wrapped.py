@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from framework.circuits.base import Circuit, Gate, GateCounts
+from framework.circuits.base import Circuit
+from framework.circuits.gates import Gate, GateCounts
 from framework.errors import InputError
 
 if TYPE_CHECKING:

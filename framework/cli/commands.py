@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from framework import options
+from framework.components import options
+from framework.host.registry import installed, plugin_manager
+from framework.jobs.settings import Settings
 from framework.output import tracking
 from framework.output.store import load_jobs
-from framework.registry import installed, plugin_manager
-from framework.settings import Settings
 
 NAMES = ("list", "report", "upload")
 

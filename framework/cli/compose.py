@@ -17,11 +17,12 @@ from omegaconf.errors import OmegaConfBaseException
 
 from framework.cli.manifest import MANIFEST
 from framework.cli.task import task
+from framework.components.protocols import KINDS
 from framework.errors import InputError
+from framework.host.registry import installed
+from framework.jobs.settings import Settings
 from framework.output.store import RECORD
 from framework.output.tracking import without_password
-from framework.registry import KINDS, installed
-from framework.settings import Settings
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 # A wheel holds conf/ inside the package; a checkout holds it alongside.

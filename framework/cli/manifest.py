@@ -7,8 +7,8 @@ import json
 from pathlib import Path
 from typing import Any
 
+from framework.jobs.result import FORMAT
 from framework.output.store import RESULTS, read_json, replace_file
-from framework.result import FORMAT
 
 MANIFEST, STATUS = "sweep.json", "status.json"
 

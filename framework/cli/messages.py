@@ -13,10 +13,11 @@ from hydra.errors import HydraException, MissingConfigException
 from omegaconf.errors import ConfigAttributeError, ConfigKeyError, OmegaConfBaseException
 from yaml import YAMLError
 
-from framework import options
+from framework.components import options
+from framework.components.protocols import KINDS
 from framework.errors import InputError
-from framework.registry import KINDS, installed
-from framework.settings import Settings
+from framework.host.registry import installed
+from framework.jobs.settings import Settings
 
 
 class Interrupted(KeyboardInterrupt):

@@ -8,35 +8,29 @@ from pathlib import Path
 
 from omegaconf import DictConfig
 
-from framework.hooks import hookimpl
-from framework.job import Job
-from framework.output.files import as_solution
+from framework.components.instance import as_solution
+from framework.jobs.job import Job
+from framework.jobs.result import Result, warn_of_mixed_versions
 from framework.output.statistics import means
 from framework.output.store import RESULTS, SUPERSEDED, read_results
 from framework.output.tracking import how_to_view, tracking_uri
-from framework.result import Result
+from framework.runner import Finished
 
 Line = tuple[str, str]
 _MOST_LINES = 12
 
 
-class Summary:
-    """The observer that prints a single job's summary, and `advice` if it missed the optimum."""
-
-    def __init__(self, advice: str | None) -> None:
-        self._advice = advice
-
-    @hookimpl
-    def on_job_end(self, job: Job, results: list[Result]) -> None:
-        first = results[0]
-        print(f"\n{first.problem}, {first.ansatz} ansatz, {first.optimizer} on {first.simulator}")
-        if len(results) > 1:
-            _print(f"Means over {len(results)} instances", _averages(results))
-        _print("Instance 0" if len(results) > 1 else "", [*_solution(job, first), *_scores(first)])
-        closing = list(_places(job))
-        if self._advice and len(results) == 1 and (first.gap or 0) > 0:
-            closing.insert(0, ("Hint", self._advice))
-        _print("", closing)
+def print_job(job: Job, finished: Finished, advice: str | None) -> None:
+    """A single job's summary, with `advice` if it missed the optimum."""
+    results, first = finished.results, finished.results[0]
+    print(f"\n{first.problem}, {first.ansatz} ansatz, {first.optimizer} on {first.simulator}")
+    if len(results) > 1:
+        _print(f"Means over {len(results)} instances", _averages(results))
+    _print("Instance 0" if len(results) > 1 else "", [*_solution(job, first), *_scores(first)])
+    closing = list(_places(job, finished.tracked_at))
+    if advice and len(results) == 1 and (first.gap or 0) > 0:
+        closing.insert(0, ("Hint", advice))
+    _print("", closing)
 
 
 def print_sweep(
@@ -45,11 +39,13 @@ def print_sweep(
     """A line for each job that finished, and where to look next."""
     if not jobs:
         return
+    saved = {label: read_results(job_folder / RESULTS) for label, job_folder in jobs.items()}
+    warn_of_mixed_versions(result for results in saved.values() for result in results)
     width = max(map(len, [*jobs, "job"]))
     print("\nMeans: the final circuit's probabilities, and the gap of a run's best shot\n")
     print(f"  {'job':{width}}  feasible   optimal       gap")
-    for label, job_folder in jobs.items():
-        found = means(read_results(job_folder / RESULTS))
+    for label, results in saved.items():
+        found = means(results)
         cells = (found.get(name) for name in ("feasible_probability", "optimal_probability", "gap"))
         print(
             f"  {label or 'all':{width}}" + "".join(f"{_percent(cell, '–'):>10}" for cell in cells)
@@ -148,13 +144,13 @@ def _averages(results: list[Result]) -> list[Line]:
     return lines
 
 
-def _places(job: Job) -> Iterator[Line]:
+def _places(job: Job, tracked_at: str | None) -> Iterator[Line]:
     assert job.folder
     yield "Files", str(job.folder)
     if (job.folder / SUPERSEDED).exists():
         yield "", f"results of other settings or data are kept in {SUPERSEDED}"
-    if job._tracked_at:
-        yield from _mlflow(job._tracked_at)
+    if tracked_at:
+        yield from _mlflow(tracked_at)
 
 
 def _mlflow(uri: str) -> list[Line]:

@@ -15,11 +15,12 @@ from framework.cli import terminal
 from framework.cli.manifest import STATUS, Manifest, read_status, write_status
 from framework.cli.messages import Interrupted, explain
 from framework.cli.summary import print_sweep
-from framework.cli.task import job_from_config
+from framework.cli.task import setup_from_config
+from framework.components.protocols import KINDS
 from framework.errors import InputError
-from framework.job import affects_results, content_id
+from framework.host.registry import installed
+from framework.jobs.ids import affects_results, content_id
 from framework.output.store import RECORD
-from framework.registry import KINDS, installed
 
 _log = logging.getLogger("framework")
 
@@ -105,18 +106,18 @@ def _plan(
         overrides = [f"{key}={value}" for key, value in point.items()]
         label = " ".join(f"{key}={value}" for key, value in point.items() if key in varying)
         try:
-            job = job_from_config(loader.load_sweep_config(config, overrides), None)
+            setup = setup_from_config(loader.load_sweep_config(config, overrides), None)
         except Exception as error:
             if (message := explain(error)) is None:
                 raise
             manifest.add(content_id(point), label, message)
             continue
         apart = {key: point.get(key) for key in varying if not affects_results(key)}
-        if (job_id := content_id(job.config, apart)) not in manifest.entries:
+        if (job_id := content_id(setup.identity, apart)) not in manifest.entries:
             entry = manifest.add(job_id, label, None)
             overrides.append(f"hydra.sweep.subdir={entry['folder']}")
             folder = Path(config.hydra.sweep.dir, entry["folder"])
-            tasks.append(_Task(entry, folder, overrides, job.config["instances"]))
+            tasks.append(_Task(entry, folder, overrides, setup.settings.instances))
     errors = list(dict.fromkeys(entry["error"] for entry in manifest.entries.values()))
     if not tasks:
         raise InputError("\n".join(errors))

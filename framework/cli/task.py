@@ -10,10 +10,10 @@ from omegaconf import DictConfig, OmegaConf
 
 from framework.cli import manifest, process, terminal
 from framework.cli.messages import Interrupted, exit_on_bad_input, explain
-from framework.cli.summary import Summary
+from framework.cli.summary import print_job
 from framework.errors import InputError
-from framework.job import Job, make_job
-from framework.result import Result
+from framework.host.setup import Setup, set_up
+from framework.jobs.result import Result
 from framework.runner import run_job
 
 
@@ -28,7 +28,7 @@ def task(config: DictConfig) -> float:
     return sum(result.final_energy for result in results) / len(results)
 
 
-def job_from_config(config: DictConfig, folder: Path | None) -> Job:
+def setup_from_config(config: DictConfig, folder: Path | None) -> Setup:
     """The job that a composed config describes."""
     keys = [key for key in map(str, config) if key not in ("hydra", "resume")]
     values: Any = {
@@ -37,7 +37,7 @@ def job_from_config(config: DictConfig, folder: Path | None) -> Job:
         else config[key]
         for key in keys
     }
-    return make_job(values, folder)
+    return set_up(values, folder)
 
 
 @exit_on_bad_input()  # Here, as Hydra adds a line of its own to an error that passes through it.
@@ -45,12 +45,15 @@ def _run_alone(config: DictConfig, folder: Path) -> list[Result]:
     if (folder / manifest.MANIFEST).exists():
         raise InputError(f"{folder} holds a sweep. Resume it with -m and the same overrides.")
     chosen = HydraConfig.get().runtime.choices.get("experiment")
-    summary = Summary(None if chosen else "experiment=solve is the setting for finding the optimum")
+    advice = None if chosen else "experiment=solve is the setting for finding the optimum"
     try:
         with terminal.JobProgress() as progress:
-            return run_job(job_from_config(config, folder), [progress, summary])
+            setup = setup_from_config(config, folder)
+            finished = run_job(setup, [progress])
     except KeyboardInterrupt:
         raise Interrupted(folder) from None
+    print_job(setup.job, finished, advice)
+    return finished.results
 
 
 def _run_in_sweep(config: DictConfig, folder: Path) -> list[Result]:
@@ -58,15 +61,15 @@ def _run_in_sweep(config: DictConfig, folder: Path) -> list[Result]:
     process.limit_threads()
     manifest.write_status(folder, "running")
     try:
-        job = job_from_config(config, folder)
-        job.sweep, job.label = manifest.place_in_sweep(folder)
-        results = run_job(job)
+        setup = setup_from_config(config, folder)
+        setup.job.sweep, setup.job.label = manifest.place_in_sweep(folder)
+        results, tracked_at = run_job(setup)
     except Exception as error:
         if (message := explain(error)) is None:
             (folder / "traceback.txt").write_text(traceback.format_exc(), encoding="utf-8")
             message = f"{type(error).__name__}: {error} (see {folder / 'traceback.txt'})"
         manifest.write_status(folder, "failed", error=message)
         raise InputError(message) from None  # The original may not survive pickling.
-    untracked = job._settings.tracking.enabled and job._tracked_at is None
+    untracked = setup.settings.tracking.enabled and tracked_at is None
     manifest.write_status(folder, "done", untracked=untracked)
     return results

@@ -10,10 +10,10 @@ from typing import Self
 from rich import progress
 from rich.console import Console
 
-from framework.hooks import hookimpl
-from framework.job import Job
+from framework.host.hooks import hookimpl
+from framework.jobs.job import Job
+from framework.jobs.result import Result
 from framework.output.store import RESULTS
-from framework.result import Result
 
 
 class _Notices(logging.Handler):

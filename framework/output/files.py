@@ -1,20 +1,24 @@
 """The observer that writes a finished job's solution, plots and circuit into its folder."""
 
 import csv
-from collections.abc import Iterable, Mapping
-from itertools import islice
+import logging
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from framework.components import Instance, Solution
-from framework.hooks import hookimpl
-from framework.job import Job
-from framework.result import Result
+from framework.components.instance import as_solution
+from framework.errors import InputError
+from framework.host.hooks import hookimpl
+from framework.host.setup import Setup
+from framework.jobs.job import Job
+from framework.jobs.result import Result
+from framework.training.rebuilding import rebuild
 
 
 class Files:
+    def __init__(self, setup: Setup) -> None:
+        self._setup = setup
+
     @hookimpl
     def on_result(self, job: Job, result: Result) -> None:
         if job.folder and result.instance == 0:  # These belong to the result that it displaced.
@@ -35,14 +39,8 @@ class Files:
             solution = as_solution(instance, first.best_solution)
             write_csv(job.folder / "solution.csv", instance.tabulate(solution))
             plots.plot_solution(instance, solution, job.folder / "solution.png")
-        if job._settings.export:
-            _export(job, first, job.folder)
-
-
-def as_solution(instance: Instance, names: Iterable[str]) -> Solution:
-    """From the names of the variables at 1 back to bits."""
-    ones = set(names)
-    return np.array([name in ones for name in instance.model.variables])
+        if self._setup.settings.export:
+            _export(self._setup, first, job.folder)
 
 
 def write_csv(path: Path, rows: list[dict[str, Any]]) -> None:
@@ -65,16 +63,15 @@ def _as_text(value: Any) -> Any:
     return f"'{value}" if risky else value
 
 
-def _export(job: Job, result: Result, folder: Path) -> None:
+def _export(setup: Setup, result: Result, folder: Path) -> None:
     from qiskit import qasm3, qpy
 
-    from framework.training import chain
-
-    angles = iter(result.angles)
-    *_, plan = chain(
-        job._ansatz.build(job.instance(0)), lambda count: np.array(list(islice(angles, count)))
-    )
-    circuit = plan.circuit.to_qiskit(list(angles))
+    try:
+        trained, angles = rebuild(setup.ansatz, setup.job.instance(0), result)
+    except InputError as error:
+        logging.getLogger("framework").warning("No circuit is exported. %s", error)
+        return
+    circuit = trained.to_qiskit(angles)
     with (folder / "circuit.qpy").open("wb") as file:
         qpy.dump(circuit, file)
     (folder / "circuit.qasm").write_text(qasm3.dumps(circuit), encoding="utf-8")

@@ -14,11 +14,11 @@ from mlflow import MlflowClient
 from mlflow.entities import Metric, Param
 from mlflow.exceptions import MlflowException
 
-from framework.job import content_id
+from framework.components.protocols import KINDS
+from framework.jobs.ids import content_id
+from framework.jobs.result import Result
 from framework.output.statistics import means, trace_band
 from framework.output.store import RECORD, RESULTS, SavedJob
-from framework.registry import KINDS
-from framework.result import Result
 
 _ARTIFACTS = (
     *(RECORD, RESULTS, "solution.csv", "circuit.qasm"),
@@ -32,7 +32,7 @@ def log_job(job: SavedJob, uri: str) -> bool:
     config, sweep = job.config, (job.record.get("sweep") or "").replace("/", " ")
     name = config.get("tracking.experiment") or (f"sweep {sweep}" if sweep else "feasible-vqc")
     client, experiment = _connect(uri, name)
-    key = content_id(config, job.record["key"], job.results[0].id)
+    key = content_id(job.identity, job.record["key"], job.results[0].id)
     children = bool(config.get("tracking.children"))
     contents = hashlib.sha256(repr([result.id for result in job.results]).encode()).hexdigest()[:20]
     runs = _Runs(client, experiment, job, key)

@@ -12,10 +12,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from framework.components import Instance, Solution
-from framework.output.files import as_solution
+from framework.arrays import Solution
+from framework.components.instance import Instance, as_solution
+from framework.jobs.result import Result
 from framework.output.statistics import trace_band
-from framework.result import Result
 
 STYLE: dict = {
     "axes.spines.top": False,

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from framework.model import Floats
-from framework.result import Result
+from framework.arrays import Floats
+from framework.jobs.result import Result
 
 # The fields of a result that are worth averaging.
 METRICS = (

@@ -13,9 +13,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from framework.errors import InputError
-from framework.job import Job
-from framework.registry import installed
-from framework.result import FORMAT, Result
+from framework.host.registry import installed
+from framework.host.setup import Setup
+from framework.jobs.ids import identity_of
+from framework.jobs.result import FORMAT, Result
 
 RESULTS, SUPERSEDED, RECORD = "results.jsonl", "superseded.jsonl", "job.json"
 _LIBRARIES = (
@@ -27,17 +28,17 @@ _LIBRARIES = (
 class ResultStore:
     """The results in one folder. The caller holds the folder's lock."""
 
-    def __init__(self, job: Job, folder: Path) -> None:
-        self._job, self._folder = job, folder
+    def __init__(self, setup: Setup, folder: Path) -> None:
+        self._job, self._unhashed, self._folder = setup.job, setup.unhashed, folder
         self._current = {result.instance: result for result in read_results(folder / RESULTS)}
         self._older = {result.id: result for result in read_results(folder / SUPERSEDED)}
-        self._recorded = False
+        self._recorded = self._computed = False
         self._began = time.time()
 
     def reuse(self, index: int, content_id: str) -> Result | None:
         """The result with this id, if the folder has ever held it."""
         if index in self._current and self._current[index].id == content_id:
-            self._record()
+            self._record(computed=False)
             return self._current[index]
         if content_id in self._older:
             self.save(self._older[content_id])
@@ -47,7 +48,7 @@ class ResultStore:
         """Append a result. Results of another file or setting move to superseded.jsonl first."""
         if result.instance in self._current:
             self.keep_first(result.instance)
-        self._record()
+        self._record(computed=True)
         _append(self._folder / RESULTS, [result])
         self._current[result.instance] = result
 
@@ -59,13 +60,14 @@ class ResultStore:
             kept = "".join(old.to_json() + "\n" for old in self._current.values())
             replace_file(self._folder / RESULTS, kept)
 
-    def _record(self) -> None:
+    def _record(self, *, computed: bool) -> None:
         """Write job.json, once it is certain that the folder's results belong to this job."""
-        if self._recorded:
+        if self._recorded and (self._computed or not computed):
             return
         path = self._folder / RECORD
         earlier = read_json(path) if path.exists() else {}
         packages = [*(package for package, _ in installed().plugins), *_LIBRARIES]
+        versions = {"python": platform.python_version(), **dict(_versions(packages))}
         record = {
             "format": FORMAT,
             "key": earlier.get("key", uuid.uuid4().hex),
@@ -73,10 +75,11 @@ class ResultStore:
             "sweep": self._job.sweep,
             "label": self._job.label,
             "config": self._job.config,
-            "versions": {"python": platform.python_version(), **dict(_versions(packages))},
+            "unhashed": self._unhashed,
+            "versions": versions if computed else earlier.get("versions", versions),
         }
         replace_file(path, json.dumps(record, indent=2) + "\n")
-        self._recorded = True
+        self._recorded, self._computed = True, computed
 
 
 class SavedJob(NamedTuple):
@@ -89,6 +92,10 @@ class SavedJob(NamedTuple):
     @property
     def config(self) -> dict[str, Any]:
         return self.record["config"]
+
+    @property
+    def identity(self) -> dict[str, Any]:
+        return identity_of(self.config, self.record.get("unhashed", ()))
 
 
 def load_job(folder: Path) -> SavedJob:

@@ -12,10 +12,11 @@ from urllib.parse import urlsplit
 from urllib.request import getproxies
 
 from framework.errors import InputError
-from framework.hooks import hookimpl
-from framework.job import Job
+from framework.host.hooks import hookimpl
+from framework.jobs.job import Job
+from framework.jobs.result import Result
+from framework.jobs.settings import Tracking
 from framework.output.store import SavedJob, load_job
-from framework.result import Result
 
 _log = logging.getLogger("framework")
 
@@ -93,32 +94,31 @@ def upload(job: SavedJob, uri: str) -> bool:
 class Tracker:
     """Results are on disk before MLflow sees them, so its failure loses nothing."""
 
-    def __init__(self) -> None:
-        self._uri: str | None = None
+    def __init__(self, settings: Tracking) -> None:
+        # None once MLflow has failed.
+        self.uri = tracking_uri(settings.uri) if settings.enabled else None
 
     @hookimpl
     def on_job_start(self, job: Job) -> None:
-        if job._settings.tracking.enabled:
-            self._uri = tracking_uri(job._settings.tracking.uri)
+        if self.uri:
             try:
-                check_reachable(self._uri)
+                check_reachable(self.uri)
             except InputError as error:
                 self._give_up(job, error)
 
     @hookimpl
     def on_job_end(self, job: Job, results: list[Result]) -> None:
-        if self._uri and job.folder:
+        if self.uri and job.folder:
             try:
-                upload(load_job(job.folder), self._uri)
-                job._tracked_at = self._uri
+                upload(load_job(job.folder), self.uri)
             except InputError as error:
                 self._give_up(job, error)
 
     def _give_up(self, job: Job, error: InputError) -> None:
-        assert job.folder and self._uri  # noqa: PT018
+        assert job.folder and self.uri  # noqa: PT018
         folder = shlex.quote(str(job.folder.parent if job.sweep else job.folder))
         later = (
-            f"python -m framework upload {folder} --uri {shlex.quote(without_password(self._uri))}"
+            f"python -m framework upload {folder} --uri {shlex.quote(without_password(self.uri))}"
         )
         _log.warning("%s Results are kept on disk. Upload them later with:\n  %s", error, later)
-        self._uri = None
+        self.uri = None

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, NullLocator
 from matplotlib.transforms import ScaledTranslation
 
-from framework.model import Floats
+from framework.arrays import Floats
 from framework.report.groups import Group, identity, is_number
 from framework.report.metrics import FEASIBLE, OPTIMAL, Metric
 from framework.report.pictures import COLOURS, MARKERS, WIDTH, Picture, fit, render, styled

@@ -8,11 +8,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from framework.model import Floats
+from framework.arrays import Floats
+from framework.jobs.result import Result
 from framework.output.statistics import trace_band
 from framework.report.groups import Group
 from framework.report.pictures import COLOURS, WIDTH, Picture, fit, render, styled
-from framework.result import Result
 
 MAX_PANELS = 16
 

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from framework.job import affects_results
+from framework.components.protocols import KINDS
+from framework.jobs.ids import affects_results
+from framework.jobs.result import Result
 from framework.output.store import SavedJob
-from framework.registry import KINDS
-from framework.result import Result
 
 
 @dataclass(eq=False)
@@ -40,8 +40,9 @@ def pool(jobs: Iterable[SavedJob]) -> list[Group]:
             for key, value in job.config.items()
             if key != "seed" and affects_results(key)
         }
-        name = json.dumps({key: identity(value) for key, value in config.items()}, sort_keys=True)
-        group = groups.setdefault(name, Group(config))
+        hashed = {key: identity(value) for key, value in job.identity.items() if key != "seed"}
+        group = groups.setdefault(json.dumps(hashed, sort_keys=True), Group({}))
+        group.config |= config  # A job of an older version lacks the options added since.
         seen = {result.id for result in group.results}
         group.jobs.append(job)
         group.results += [result for result in job.results if result.id not in seen]

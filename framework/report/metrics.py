@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from framework.jobs.result import Result
 from framework.report.intervals import UNBOUNDED, Estimate, estimate
-from framework.result import Result
 
 _PERCENT, _POSITIVE = (0.0, 100.0), (0.0, math.inf)
 

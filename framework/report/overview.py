@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from framework.job import affects_results
+from framework.jobs.ids import affects_results
 from framework.output.store import SavedJob
 from framework.report.groups import Group, identity, is_number, ordered_keys, owner_of, show
 from framework.report.metrics import METRICS

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from framework.circuits.base import Circuit
-from framework.registry import installed
+from framework.host.registry import installed
 from framework.report import published
 from framework.report.pictures import WIDTH, Picture, render, styled
 from framework.report.tables import Column, Table

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.figure import Figure
 
-from framework.model import Floats
+from framework.arrays import Floats
+from framework.jobs.result import Result
 from framework.report import published
 from framework.report.energy import draw_band, trace_of
 from framework.report.groups import Group, show
@@ -15,7 +16,6 @@ from framework.report.metrics import FEASIBLE, OPTIMAL
 from framework.report.pictures import COLOURS, WIDTH, Picture, render, styled
 from framework.report.published import LAYERS, PENALTY
 from framework.report.tables import Column, Table
-from framework.result import Result
 
 
 class Experiment(NamedTuple):

@@ -2,9 +2,9 @@
 
 import csv
 
+from framework.jobs.result import Result
 from framework.output.store import SavedJob
 from framework.report.tables import Column, Table
-from framework.result import Result
 
 
 def solution_table(job: SavedJob) -> Table:

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from framework.arrays import Floats
+from framework.components.objective import BudgetSpent, Objective
 from framework.errors import InputError, Unsupported
-from framework.model import Floats
-from framework.objective import BudgetSpent, Objective
-from framework.registry import installed
+from framework.host.registry import installed
 from framework.testing.subjects import build
 
 

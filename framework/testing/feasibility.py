@@ -5,12 +5,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from framework.branching.circuit import BranchingCircuit
 from framework.circuits.base import Circuit
-from framework.circuits.branching import BranchingCircuit
 from framework.errors import InputError, Unsupported
-from framework.model import Constraint, Model
-from framework.registry import installed
-from framework.shots import Shots, unpack
+from framework.host.registry import installed
+from framework.model.model import Model
+from framework.model.rows import Constraint
+from framework.shots.packed import Shots, unpack
 from framework.testing.subjects import build, generic_angles
 
 MAX_VARIABLES = 22

@@ -5,13 +5,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from framework.circuits.base import Circuit, Gate, GateCircuit
-from framework.circuits.branching import BranchingCircuit
-from framework.components import Sampler
+from framework.arrays import Floats
+from framework.branching.circuit import BranchingCircuit
+from framework.circuits.base import Circuit, GateCircuit
+from framework.circuits.gates import Gate
+from framework.components.plan import Sampler
 from framework.errors import InputError, Unsupported
-from framework.model import Floats
-from framework.registry import installed
-from framework.shots import Shots, pack, words_for
+from framework.host.registry import installed
+from framework.shots.packed import Shots, pack, words_for
 from framework.testing.subjects import build, generic_angles
 
 MAX_QUBITS = 20

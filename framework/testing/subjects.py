@@ -5,18 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from framework.components import Instance, Plan
-from framework.job import make_job
-from framework.model import Floats
-from framework.training import chain
+from framework.arrays import Floats
+from framework.components.instance import Instance
+from framework.components.plan import Plan, chain
+from framework.host.setup import set_up
 
 
 def build(problem: Any, ansatz: Any, seed: int) -> tuple[Instance, list[Plan]]:
     """The instance that a run with this seed meets first, and every plan of the ansatz for it."""
     chosen = {"problem": problem, "ansatz": ansatz, "simulator": "auto", "optimizer": "cobyla"}
-    job, rng = make_job(chosen | {"seed": seed}, None), np.random.default_rng(seed)
-    instance = job.instance()
-    plans = chain(job._ansatz.build(instance), lambda count: generic_angles(count, rng))
+    setup, rng = set_up(chosen | {"seed": seed}, None), np.random.default_rng(seed)
+    instance = setup.job.instance()
+    plans = chain(setup.ansatz.build(instance), lambda count: generic_angles(count, rng))
     return instance, list(plans)
 
 

@@ -6,9 +6,10 @@ from shell import OFF, cli, mlflow_runs, results
 
 from framework import run
 from framework.cli.compose import CONF, register_schemas
-from framework.cli.task import job_from_config
-from framework.job import make_job
-from framework.registry import KINDS, installed
+from framework.cli.task import setup_from_config
+from framework.components.protocols import KINDS
+from framework.host.registry import installed
+from framework.host.setup import set_up
 
 DEFAULTS = {"problem": "facility", "ansatz": "feasible", "simulator": "auto", "optimizer": "cobyla"}
 
@@ -42,8 +43,10 @@ def test_the_main_job_writes_its_files_logs_and_equals_the_python_call(tmp_path)
 def test_every_config_composes_to_the_defaults_in_the_code(kind, name):
     register_schemas()
     with initialize_config_dir(str(CONF), version_base="1.3"):
-        composed = job_from_config(compose("config", [f"{kind}={name}"]), None)
-    assert json.dumps(composed.config) == json.dumps(make_job(DEFAULTS | {kind: name}, None).config)
+        composed = setup_from_config(compose("config", [f"{kind}={name}"]), None).job
+    assert json.dumps(composed.config) == json.dumps(
+        set_up(DEFAULTS | {kind: name}, None).job.config
+    )
 
 
 @pytest.mark.parametrize("command", ["--help", "list"])

@@ -4,7 +4,7 @@ import json
 import numpy as np
 import pytest
 
-from framework.job import make_job
+from framework.host.setup import set_up
 from framework.output.store import load_jobs
 from framework.report import write_report
 from framework.report.groups import pool, swept_keys
@@ -32,7 +32,7 @@ def report(sweep):
 def landscapes():
     """For each instance, the cost and the paper's penalty term of all 4,096 bit strings."""
     names = {"problem": "facility", "ansatz": "feasible", "simulator": "auto"}
-    job = make_job(names | {"optimizer": "cobyla"}, None)
+    job = set_up(names | {"optimizer": "cobyla"}, None).job
     bits = np.array(list(itertools.product((0, 1), repeat=12)))
     y, x = bits[:, None, :3], bits[:, 3:].reshape(-1, 3, 3)
     violation = ((x.sum(axis=2) - 1) ** 2).sum(axis=1) + (x * (1 - y)).sum(axis=(1, 2))

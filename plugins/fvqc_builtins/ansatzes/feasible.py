@@ -44,6 +44,6 @@ def describe_feasible(instance: Instance) -> tuple[BranchingCircuit, str, int | 
     """The circuit, how it was built, and the number of solutions if building it told that."""
     if (circuit := instance.feasible_circuit()) is not None:
         return circuit, "forwarding operations", None
-    from fvqc_builtins.compiler import compile_model
+    from fvqc_builtins.constructions.compiler import compile_model
 
     return compile_model(instance.model)

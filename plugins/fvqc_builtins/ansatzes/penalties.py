@@ -34,11 +34,14 @@ class _Terms:
         self.qubits = qubits
         self._pairs: list[tuple[int, int]] = []
         self._values: list[float] = []
-        self._offset = 0.0
+        self.offset = 0.0
+
+    def __len__(self) -> int:
+        return len(self._values)
 
     def add_product(self, first: int, second: int, value: float = 1.0) -> None:
         if first < 0 and second < 0:
-            self._offset += value
+            self.offset += value
             self.add_product(~first, ~first, -value)
             self.add_product(first, ~second, -value)
         elif first < 0 or second < 0:
@@ -59,7 +62,7 @@ class _Terms:
 
     def add_square(self, weights: dict[int, int], target: int) -> None:
         """Add (Σ weight · literal − target)²."""
-        self._offset += target**2
+        self.offset += target**2
         for literal, weight in weights.items():
             self.add_product(literal, literal, weight * (weight - 2 * target))
         self.add_pairs(weights, 2.0)
@@ -73,7 +76,7 @@ class _Terms:
         return weights
 
     def total(self) -> Quadratic:
-        return Quadratic.collect(self._pairs, np.array(self._values, dtype=float), self._offset)
+        return Quadratic.collect(self._pairs, np.array(self._values, dtype=float), self.offset)
 
 
 def _add_row(terms: _Terms, row: Constraint, name: str) -> None:
@@ -108,7 +111,7 @@ def _add_at_most(terms: _Terms, weights: dict[int, int], upper: int) -> None:
     for literal in order[: len(order) - len(fitting)]:
         terms.add_product(literal, literal)
     for at in fitting:
-        check_size("The penalty", terms=len(terms._values))
+        check_size("The penalty", terms=len(terms))
         for other in order[at + 1 :]:
             if sizes[at] + weights[other] <= upper:
                 break
@@ -118,7 +121,7 @@ def _add_at_most(terms: _Terms, weights: dict[int, int], upper: int) -> None:
 def _add_range(terms: _Terms, weights: dict[int, int], lower: int, upper: int) -> None:
     """lower ≤ Σ weight · literal ≤ upper, as an equation with slack."""
     if upper - lower == 1:  # (s − lower)(s − upper) / 2 is 0 on both, and at least 1 elsewhere.
-        terms._offset += lower * upper / 2
+        terms.offset += lower * upper / 2
         for literal, weight in weights.items():
             terms.add_product(literal, literal, weight * (weight - lower - upper) / 2)
         terms.add_pairs(weights)

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from framework import BranchingCircuit, Constraint, InputError, Instance, Model, Solution, option
-from fvqc_builtins import forwarding, guiding
-from fvqc_builtins.problems.grid import FromTable, Grid, make_grid
+from fvqc_builtins.constructions import forwarding, guiding
+from fvqc_builtins.problems.pairings import FromTable, Pairings, make_pairings
 
 
 @dataclass
@@ -21,7 +21,7 @@ class Facility(FromTable):
     fixed_costs: Any = option(None, "The cost of opening each: a number, a list or a file.")
 
     def create(self, rng: np.random.Generator) -> Instance:
-        grid = make_grid(
+        pairs = make_pairings(
             self,
             rng,
             shape=(self.facilities, self.customers),
@@ -30,36 +30,36 @@ class Facility(FromTable):
             fixed_costs=self.fixed_costs,
             has_fixed=True,
         )
-        if self.served_by > len(grid.rows):
+        if self.served_by > len(pairs.rows):
             raise InputError(
-                f"problem.served_by={self.served_by}, but there are only {len(grid.rows)} "
+                f"problem.served_by={self.served_by}, but there are only {len(pairs.rows)} "
                 "facilities, so the model is infeasible. Lower it."
             )
-        return FacilityInstance(grid, self.served_by)
+        return FacilityInstance(pairs, self.served_by)
 
 
 class FacilityInstance(Instance):
-    def __init__(self, grid: Grid, served_by: int) -> None:
-        self.grid, self.served_by = grid, served_by
-        x, y = grid.x.tolist(), grid.y
+    def __init__(self, pairs: Pairings, served_by: int) -> None:
+        self.pairs, self.served_by = pairs, served_by
+        x, y = pairs.x.tolist(), pairs.y
         rows = [Constraint(dict.fromkeys(row, 1), served_by, served_by) for row in x]
         rows += [Constraint({row[i]: 1, i: -1}, upper=0) for row in x for i in y]
-        super().__init__(Model(grid.variables(), linear=grid.linear(), constraints=rows))
+        super().__init__(Model(pairs.variables(), linear=pairs.linear(), constraints=rows))
 
     def feasible_circuit(self) -> BranchingCircuit:
         circuit = BranchingCircuit(len(self.model.variables))
-        forwarding.locate(circuit, self.grid.x.tolist(), self.grid.y, self.served_by)
+        forwarding.locate(circuit, self.pairs.x.tolist(), self.pairs.y, self.served_by)
         return circuit
 
     def guided_circuit(self) -> BranchingCircuit | None:
         if self.served_by > 1:
             return None
         circuit = BranchingCircuit(len(self.model.variables))
-        guiding.locate(circuit, self.grid.x.tolist(), self.grid.y, self.grid.costs.T)
+        guiding.locate(circuit, self.pairs.x.tolist(), self.pairs.y, self.pairs.costs.T)
         return circuit
 
     def count_solutions(self) -> int:
-        n, m = self.grid.costs.shape
+        n, m = self.pairs.costs.shape
         return sum(math.comb(n, k) * math.comb(k, self.served_by) ** m for k in range(1, n + 1))
 
     def describe(self, solution: Solution) -> list[str]:
@@ -67,8 +67,8 @@ class FacilityInstance(Instance):
             f"{facility} serves {', '.join(customers)}"
             if customers
             else f"{facility} is open, idle"
-            for facility, customers in self.grid.served(solution)
+            for facility, customers in self.pairs.served(solution)
         ]
 
     def tabulate(self, solution: Solution) -> list[dict[str, Any]]:
-        return self.grid.tabulate(solution, "facility", "customer")
+        return self.pairs.tabulate(solution, "facility", "customer")

@@ -14,7 +14,8 @@ from framework import (
     check_size,
     option,
 )
-from fvqc_builtins import forwarding
+from fvqc_builtins import readers
+from fvqc_builtins.constructions import forwarding
 
 
 @dataclass
@@ -25,8 +26,6 @@ class Product:
     file: str | None = option(None, "A column of costs: one for each factor, and then y's.")
 
     def create(self, rng: np.random.Generator) -> Instance:
-        from fvqc_builtins import readers
-
         if self.file is None:
             check_size(f"problem.factors={self.factors}", variables=self.factors + 1)
             return ProductInstance(rng.integers(-5, 6, self.factors + 1).astype(float))

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from framework import InputError, Instance, option
+from fvqc_builtins import readers
 
 
 @dataclass
@@ -14,8 +15,6 @@ class Program:
     file: str | None = option(None, "The LP or MPS file, which may be gzipped.")
 
     def create(self, rng: np.random.Generator) -> Instance:
-        from fvqc_builtins import readers
-
         if self.file is None:
             raise InputError(
                 "problem=program needs a model. Set problem.file to an LP or MPS file."

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from framework import BranchingCircuit, Constraint, Instance, Model, Solution, option
-from fvqc_builtins import forwarding, guiding
-from fvqc_builtins.problems.grid import FromTable, Grid, check_enough_workers, make_grid
+from fvqc_builtins.constructions import forwarding, guiding
+from fvqc_builtins.problems.pairings import FromTable, Pairings, check_enough_workers, make_pairings
 
 
 @dataclass
@@ -20,7 +20,7 @@ class Shift(FromTable):
     fixed_costs: Any = option(None, "The cost of employing each: a number, a list or a file.")
 
     def create(self, rng: np.random.Generator) -> Instance:
-        grid = make_grid(
+        pairs = make_pairings(
             self,
             rng,
             shape=(self.workers, self.shifts),
@@ -29,37 +29,39 @@ class Shift(FromTable):
             fixed_costs=self.fixed_costs,
             has_fixed=True,
         )
-        check_enough_workers(grid, "shifts", self.file)
-        return ShiftInstance(grid)
+        check_enough_workers(pairs, "shifts", self.file)
+        return ShiftInstance(pairs)
 
 
 class ShiftInstance(Instance):
-    def __init__(self, grid: Grid) -> None:
-        self.grid = grid
-        rows = [Constraint(dict.fromkeys(shift, 1), 1, 1) for shift in grid.x.tolist()]
-        for y, worker in zip(grid.y, grid.x.T.tolist(), strict=True):
+    def __init__(self, pairs: Pairings) -> None:
+        self.pairs = pairs
+        rows = [Constraint(dict.fromkeys(shift, 1), 1, 1) for shift in pairs.x.tolist()]
+        for y, worker in zip(pairs.y, pairs.x.T.tolist(), strict=True):
             rows.append(Constraint(dict.fromkeys(worker, 1) | {y: -1}, upper=0))
-        super().__init__(Model(grid.variables(), linear=grid.linear(), constraints=rows))
+        super().__init__(Model(pairs.variables(), linear=pairs.linear(), constraints=rows))
 
     def feasible_circuit(self) -> BranchingCircuit:
         circuit = BranchingCircuit(len(self.model.variables))
-        forwarding.schedule(circuit, self.grid.x.tolist(), self.grid.y)
+        forwarding.schedule(circuit, self.pairs.x.tolist(), self.pairs.y)
         return circuit
 
     def guided_circuit(self) -> BranchingCircuit:
-        circuit, grid = BranchingCircuit(len(self.model.variables)), self.grid
-        guiding.schedule(circuit, grid.x.tolist(), grid.y, grid.costs.T + grid.linear()[grid.y])
+        circuit, pairs = BranchingCircuit(len(self.model.variables)), self.pairs
+        guiding.schedule(
+            circuit, pairs.x.tolist(), pairs.y, pairs.costs.T + pairs.linear()[pairs.y]
+        )
         return circuit
 
     def count_solutions(self) -> int:
-        n, m = self.grid.costs.shape
+        n, m = self.pairs.costs.shape
         return math.perm(n, m) * 2 ** (n - m)
 
     def describe(self, solution: Solution) -> list[str]:
         return [
             f"{worker} works {shifts[0]}" if shifts else f"{worker} is employed, idle"
-            for worker, shifts in self.grid.served(solution)
+            for worker, shifts in self.pairs.served(solution)
         ]
 
     def tabulate(self, solution: Solution) -> list[dict[str, Any]]:
-        return self.grid.tabulate(solution, "worker", "shift")
+        return self.pairs.tabulate(solution, "worker", "shift")

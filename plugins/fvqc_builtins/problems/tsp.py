@@ -21,8 +21,10 @@ from framework import (
     check_size,
     option,
 )
-from fvqc_builtins import forwarding, guiding
-from fvqc_builtins.problems.grid import FromTable
+from fvqc_builtins import readers
+from fvqc_builtins.constructions import forwarding, guiding
+from fvqc_builtins.problems.pairings import FromTable
+from fvqc_builtins.problems.shortest_tour import shortest_tour
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -35,8 +37,6 @@ class Tsp(FromTable):
     cities: int = option(4, "Cities in a random instance, on a square of side 10.", minimum=1)
 
     def create(self, rng: np.random.Generator) -> Instance:
-        from fvqc_builtins import readers
-
         if self.file is None:
             check_size(f"problem.cities={self.cities}", terms=self.cities**3)
             points = rng.uniform(0, 10, (self.cities, 2))
@@ -78,8 +78,6 @@ class TspInstance(Instance):
         return math.factorial(len(self.x))
 
     def solve_exactly(self, time_limit: float) -> Solution | None:
-        from fvqc_builtins.problems.shortest_tour import shortest_tour
-
         if (order := shortest_tour(self.distances, time_limit)) is None:
             return None
         return np.eye(len(order), dtype=bool)[order].ravel()

@@ -2,10 +2,10 @@
 
 from fvqc_builtins.readers.cities import read_cities
 from fvqc_builtins.readers.costs import read_costs
-from fvqc_builtins.readers.programs import read_program
+from fvqc_builtins.readers.programs.program import read_program
 from fvqc_builtins.readers.records import Cities, CostTable
-from fvqc_builtins.readers.values import read_values
-from fvqc_builtins.readers.workbook import has_fixed_sheet
+from fvqc_builtins.readers.tables.values import read_values
+from fvqc_builtins.readers.tables.workbook import has_fixed_sheet
 
 __all__ = [
     "Cities",

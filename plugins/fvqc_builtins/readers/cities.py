@@ -5,19 +5,24 @@ from dataclasses import replace
 import numpy as np
 
 from framework import InputError
-from fvqc_builtins.readers.amounts import check_missing, read_amounts, refuse_gaps, without_total
-from fvqc_builtins.readers.cells import counts, identity, spelling
-from fvqc_builtins.readers.distances import from_matrix, from_pairs
 from fvqc_builtins.readers.files import decode, quoted, read_bytes
-from fvqc_builtins.readers.grid import Grid, text_grid
-from fvqc_builtins.readers.headings import LATITUDE, LONGITUDE, NAMES, NOTES, X, Y, Z
-from fvqc_builtins.readers.margins import find_table
+from fvqc_builtins.readers.instances.tsplib import is_tsplib, read_tsplib
 from fvqc_builtins.readers.metrics import euclidean, great_circle
-from fvqc_builtins.readers.pairs import find_pairs
-from fvqc_builtins.readers.records import Cities
-from fvqc_builtins.readers.table import HEADER, Table
-from fvqc_builtins.readers.tsplib import check_cities, is_tsplib, read_tsplib
-from fvqc_builtins.readers.workbook import is_workbook, workbook_grid
+from fvqc_builtins.readers.records import Cities, check_cities
+from fvqc_builtins.readers.tables.amounts import (
+    check_missing,
+    read_amounts,
+    refuse_gaps,
+    without_total,
+)
+from fvqc_builtins.readers.tables.cells import counts, identity, spelling
+from fvqc_builtins.readers.tables.distances import from_matrix, from_pairs
+from fvqc_builtins.readers.tables.grid import Grid, text_grid
+from fvqc_builtins.readers.tables.headings import LATITUDE, LONGITUDE, NAMES, NOTES, X, Y, Z
+from fvqc_builtins.readers.tables.margins import find_table
+from fvqc_builtins.readers.tables.pairs import find_pairs
+from fvqc_builtins.readers.tables.table import HEADER, Table
+from fvqc_builtins.readers.tables.workbook import is_workbook, workbook_grid
 
 
 def read_cities(

@@ -6,7 +6,11 @@ import re
 import numpy as np
 
 from framework import Floats, InputError, check_size
-from fvqc_builtins.readers.amounts import (
+from fvqc_builtins.readers.files import decode, quoted, read_bytes
+from fvqc_builtins.readers.instances.orlib import read_instance
+from fvqc_builtins.readers.instances.tsplib import is_tsplib
+from fvqc_builtins.readers.records import CostTable
+from fvqc_builtins.readers.tables.amounts import (
     check_missing,
     fill_gaps,
     gap_error,
@@ -16,10 +20,9 @@ from fvqc_builtins.readers.amounts import (
     total_error,
     without_total,
 )
-from fvqc_builtins.readers.cells import spelling
-from fvqc_builtins.readers.files import decode, quoted, read_bytes
-from fvqc_builtins.readers.grid import text_grid
-from fvqc_builtins.readers.headings import (
+from fvqc_builtins.readers.tables.cells import spelling
+from fvqc_builtins.readers.tables.grid import text_grid
+from fvqc_builtins.readers.tables.headings import (
     FIXED,
     LATITUDE,
     LONGITUDE,
@@ -28,14 +31,11 @@ from fvqc_builtins.readers.headings import (
     TOTAL,
     means,
 )
-from fvqc_builtins.readers.labels import find_labels
-from fvqc_builtins.readers.margins import find_table
-from fvqc_builtins.readers.orlib import read_instance
-from fvqc_builtins.readers.pairs import Pairs, find_pairs, number_names, refuse_repeats
-from fvqc_builtins.readers.records import CostTable
-from fvqc_builtins.readers.table import HEADER, Table
-from fvqc_builtins.readers.tsplib import is_tsplib
-from fvqc_builtins.readers.workbook import is_workbook, workbook_grid
+from fvqc_builtins.readers.tables.labels import find_labels
+from fvqc_builtins.readers.tables.margins import find_table
+from fvqc_builtins.readers.tables.pairs import Pairs, find_pairs, number_names, refuse_repeats
+from fvqc_builtins.readers.tables.table import HEADER, Table
+from fvqc_builtins.readers.tables.workbook import is_workbook, workbook_grid
 
 _LOG = logging.getLogger("framework")
 _PROGRAM = re.compile(

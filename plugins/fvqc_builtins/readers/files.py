@@ -11,6 +11,7 @@ from pathlib import Path
 
 from framework import InputError
 
+LARGEST = 1e100
 MAX_BYTES = 64 * 2**20
 MAX_CELLS = 4_000_000
 MAX_LINES = 4_000_000

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from framework import Floats
+from framework import Floats, InputError, check_size
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,3 +25,9 @@ class Cities:
     names: tuple[str, ...] | None
     distances: Floats
     coordinates: Floats | None = None
+
+
+def check_cities(source: str, size: int) -> None:
+    if size < 2:
+        raise InputError(f"{source} has fewer than two cities. Add some to make a tour.")
+    check_size(source, variables=size * size, terms=size**3)

@@ -1,0 +1,1 @@
+"""Circuits in which no paths meet: one description, and all that derives from it."""

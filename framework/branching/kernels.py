@@ -1,0 +1,174 @@
+"""Numba kernels for branching circuits, on sparse shots."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from framework.arrays import Floats, Ints, Words
+from framework.branching.description import BRANCH, SWAP
+from framework.shots.kernels import empty_rows, first_lanes, read, write
+from framework.shots.packed import BLOCK
+from framework.simd import (
+    any_set,
+    bare_kernel,
+    count_set,
+    inline,
+    kernel,
+    load,
+    splat,
+    store,
+    total,
+    where,
+)
+
+
+@inline
+def _rotated(words: Any, by: int) -> Any:
+    return words << splat(by, BLOCK) | words >> splat(64 - by, BLOCK)
+
+
+@inline
+def random_bits(coins: Words) -> Any:
+    """One vector of fair bits, from a xoshiro256++ generator (Blackman and Vigna) in each lane."""
+    a, b = load(coins, 0, BLOCK), load(coins, BLOCK, BLOCK)
+    c, d = load(coins, 2 * BLOCK, BLOCK) ^ a, load(coins, 3 * BLOCK, BLOCK)
+    store(coins, 0, a ^ d ^ b)
+    store(coins, BLOCK, b ^ c)
+    store(coins, 2 * BLOCK, c ^ b << splat(17, BLOCK))
+    store(coins, 3 * BLOCK, _rotated(d ^ b, 45))
+    return _rotated(a + d, 23) + a
+
+
+@inline
+def _toss(live: Any, probability: float, coins: Words) -> Any:
+    """Keep each live bit with the given probability.
+
+    Every shot compares a uniform number with the probability, digit by binary digit. Each digit
+    settles half of the shots, so 2,000 of them need about 12 vectors of random bits.
+    """
+    if probability >= 1:
+        return live
+    taken = splat(0, BLOCK)
+    digits = np.uint64(probability * 2.0**64)
+    while digits:
+        settled = live & random_bits(coins)
+        taken = taken | settled & splat(np.int64(digits) >> 63, BLOCK)
+        live = live ^ settled
+        digits <<= np.uint64(1)
+        if not any_set(live):
+            break
+    return taken
+
+
+@inline
+def _controlled(live: Any, step: int, steps: Ints, literals: Ints, rows: Words, slots: Ints) -> Any:
+    for index in range(steps[step - 1, 3] if step else 0, steps[step, 3]):
+        literal = np.int64(literals[np.uint32(index)])
+        live = live & (read(rows, slots[np.uint32(literal >> 1)]) ^ splat(-(literal & 1), BLOCK))
+    return live
+
+
+@bare_kernel
+def walk(
+    steps: Ints,
+    literals: Ints,
+    needs: Ints,
+    scales: Floats,
+    angles: Floats,
+    coins: Words,
+    rows: Words,
+    blocks: Ints,
+    count: int,
+) -> int:
+    """Fill empty sparse shots. Return the first branch on a qubit at 1, or -1."""
+    used = 1
+    for block in range(len(blocks)):
+        lanes, slots = first_lanes(min(count - 64 * BLOCK * block, 64 * BLOCK)), blocks[block]
+        for step in range(len(steps)):
+            if needs[step] >= 0 and slots[np.uint32(needs[step])] <= 0:
+                continue
+            live = _controlled(lanes, step, steps, literals, rows, slots)
+            if not any_set(live):
+                continue
+            kind, target, other = steps[step, 0], steps[step, 1], steps[step, 2]
+            old = read(rows, slots[target])
+            if kind == BRANCH:
+                if any_set(live & old):
+                    return step
+                live = _toss(live, math.sin(scales[other] * angles[other] / 2) ** 2, coins)
+            elif kind == SWAP:
+                second = read(rows, slots[other])
+                live = live & (old ^ second)
+                used = write(second ^ live, other, rows, slots, used)
+            used = write(old ^ live, target, rows, slots, used)
+    return -1
+
+
+@inline
+def _weigh(chosen: Any, weights: Floats, at: int, scratch: Words) -> float:
+    if len(weights) == 0:
+        return float(count_set(chosen))
+    store(scratch, 0, chosen)
+    sums = splat(0.0, 64)
+    for word in range(BLOCK):
+        if scratch[word]:
+            sums = where(scratch[word], sums + load(weights, 64 * (at + word), 64), sums)
+    return total(sums)
+
+
+@kernel
+def rewind(
+    steps: Ints,
+    literals: Ints,
+    needs: Ints,
+    measured: Words,
+    blocks: Ints,
+    chosen: Words,
+    weights: Floats,
+    reached: Floats,
+    taken: Floats,
+) -> None:
+    """Undo the gates on the chosen shots, adding up the tosses of each angle.
+
+    Afterwards, `chosen` flags those of them that did not run back to all zeros.
+    """
+    scratch, rows = np.empty(BLOCK, np.uint64), empty_rows(blocks.shape[1])
+    for block in range(len(blocks)):
+        at, slots, used = BLOCK * block, np.zeros(blocks.shape[1], np.int32), 1
+        lanes = load(chosen, at, BLOCK)
+        for qubit in range(len(slots)):
+            if blocks[block, qubit] > 0:
+                used = write(lanes & read(measured, blocks[block, qubit]), qubit, rows, slots, used)
+        for step in range(len(steps) - 1, -1, -1):
+            if needs[step] >= 0 and slots[np.uint32(needs[step])] <= 0:
+                continue
+            live = _controlled(lanes, step, steps, literals, rows, slots)
+            if not any_set(live):
+                continue
+            kind, target, other = steps[step, 0], steps[step, 1], steps[step, 2]
+            old = read(rows, slots[target])
+            if kind == BRANCH:
+                reached[other] += _weigh(live, weights, at, scratch)
+                live = live & old
+                taken[other] += _weigh(live, weights, at, scratch)
+            elif kind == SWAP:
+                second = read(rows, slots[other])
+                live = live & (old ^ second)
+                used = write(second ^ live, other, rows, slots, used)
+            used = write(old ^ live, target, rows, slots, used)
+        left = splat(0, BLOCK)
+        for row in range(used):
+            left = left | read(rows, row)
+        store(chosen, at, left)
+
+
+@kernel
+def weigh_paths(forks: Ints, taken: Floats, passed: Floats) -> Floats:
+    """The probability of each path, by replaying the forks in the order that they happened."""
+    weights = np.ones(len(forks))
+    for path in range(1, len(forks)):
+        parent, angle = forks[path, 0], forks[path, 1]
+        weights[path] = weights[parent] * taken[angle]
+        weights[parent] *= passed[angle]
+    return weights

@@ -1,0 +1,211 @@
+"""Lean synthesis: the same distribution over the variables, from fewer CNOTs.
+
+No two paths of a branching circuit meet, so a gate needs to be right only up to the sign of each
+basis state, and ancillas may hold anything. The rules, for any branching circuit:
+
+1. Qubits known to be 0 or 1 leave the controls. A W state drops from 2d − 2 CNOTs to 2d − 3.
+2. A flip under two controls takes 3, so a controlled swap takes 5, or 4 if one side is known.
+3. Gates that set a known qubit under the same k controls merge, and take 2ᵏ − 1 together.
+4. A qubit that is tossed and then only switched on becomes the OR of its switches and its toss.
+"""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from functools import cache
+
+import numpy as np
+
+from framework.arrays import Floats
+from framework.branching.description import BRANCH, FLIP, SWAP, Angle, Description, Draft, Step
+from framework.branching.synthesis import paper_gates
+from framework.circuits.gates import Gate
+
+# A multiplexed rotation takes 2ᵏ CNOTs; beyond this many controls Qiskit's own gate takes fewer.
+_MAX_CONTROLS = 6
+
+
+def defer_switches(circuit: Description) -> Draft:
+    """Rule 4. The result is a branching circuit with the same angles, and other ancillas."""
+    steps = list(circuit.read())
+    dropped, tosses, switches = _deferrable(circuit, steps)
+    kept = [step for at, step in enumerate(steps) if at not in dropped]
+    used = {qubit for step in kept for qubit in (*step.written, *step.when, *step.unless)}
+    result = Draft(circuit.variables, map(Angle, circuit.scales, circuit.even, circuit.start))
+    places = {qubit: qubit for qubit in range(circuit.variables)}
+    places |= {qubit: result.ancilla() for qubit in sorted(used) if qubit not in places}
+    for kind, target, other, when, unless in kept:
+        moved = ([places[qubit] for qubit in part] for part in (when, unless))
+        result.add(Step(kind, places[target], places[other] if kind == SWAP else other, *moved))
+    for target, controls in switches.items():
+        inputs = list(dict.fromkeys(places[qubit] for qubit in controls))
+        while len(inputs) > 2:  # A tree of ORs has the CNOTs of a chain, at less depth.
+            inputs = [*inputs[2:], _set_to_or(result, result.ancilla(), inputs[:2])]
+        _set_to_or(result, target, inputs)
+        result.add(Step(BRANCH, target, tosses[target], [], inputs))
+    return result
+
+
+def _set_to_or(circuit: Draft, target: int, inputs: list[int]) -> int:
+    circuit.add(Step(FLIP, target, -1, [], []))
+    circuit.add(Step(FLIP, target, -1, [], inputs))
+    return target
+
+
+def _deferrable(
+    circuit: Description, steps: list[Step]
+) -> tuple[set[int], dict[int, int], dict[int, list[int]]]:
+    """The steps to drop, and for each deferred qubit the angle of its toss and its switches."""
+    last_write = {qubit: at for at, step in enumerate(steps) for qubit in step.written}
+    uses: dict[int, list[int]] = defaultdict(list)
+    for at, step in enumerate(steps):
+        for qubit in (*step.written, *step.when, *step.unless):
+            uses[qubit].append(at)
+
+    def is_only_tossed(qubit: int, switched: int) -> bool:
+        first = steps[uses[qubit][0]]
+        plain = first.kind == BRANCH and not first.when and not first.unless
+        return plain and qubit < circuit.variables and len(uses[qubit]) == 1 + switched
+
+    blocks = [
+        block
+        for block in circuit.blocks
+        if block.name == "switch_on"
+        and all(last_write.get(control, -1) < block.first for control in block.controls)
+    ]
+    while True:  # A block that stays keeps its other targets too, and so their other blocks.
+        switched = Counter(target for block in blocks for target in block.targets)
+        fit = [b for b in blocks if all(is_only_tossed(q, switched[q]) for q in b.targets)]
+        if len(fit) == len(blocks):
+            break
+        blocks = fit
+    switches: dict[int, list[int]] = defaultdict(list)
+    for block in blocks:
+        for target, control in zip(block.targets, block.controls, strict=True):
+            switches[target].append(control)
+    dropped = {at for block in blocks for at in range(block.first, block.last)}
+    dropped |= {uses[target][0] for target in switches}
+    return dropped, {target: steps[uses[target][0]].other for target in switches}, switches
+
+
+def lean_gates(circuit: Description) -> Iterator[Gate]:
+    """Rules 1 to 3. A qubit whose value is known stays at 0 until a gate makes it uncertain."""
+    known = dict.fromkeys(range(circuit.width), 0)
+    group: list[Step] = []
+    initial = 0
+    for step in _simplified(circuit, known):
+        if group and not _merges(group, step):
+            yield from _prepare(group, initial, circuit)
+            group = []
+        if group:
+            group.append(step)
+        elif step.target not in known:
+            yield from _update(step, circuit)
+        elif step.kind == FLIP and not step.when and not step.unless:
+            known[step.target] ^= 1
+        else:
+            group, initial = [step], known.pop(step.target)
+    if group:
+        yield from _prepare(group, initial, circuit)
+    yield from (Gate("x", (qubit,)) for qubit, value in known.items() if value)
+
+
+def _simplified(circuit: Description, known: dict[int, int]) -> Iterator[Step]:
+    """Flips and branches without known controls. The caller updates `known` between them."""
+    for whole in circuit.read():
+        parts = [whole]
+        if whole.kind == SWAP:
+            first, second = sorted(whole.written, key=lambda qubit: qubit in known)
+            outer = Step(FLIP, first, -1, [second], [])
+            parts = [outer, Step(FLIP, second, -1, [*whole.when, first], whole.unless), outer]
+        for step in parts:
+            if all(known.get(q, 1) for q in step.when) and not any(map(known.get, step.unless)):
+                when, unless = ([q for q in part if q not in known] for part in step[3:])
+                yield step._replace(when=when, unless=unless)
+
+
+def _merges(group: list[Step], step: Step) -> bool:
+    first = group[0]
+    angles = {other.other for other in (*group, step) if other.kind == BRANCH}
+    within = {*step.when, *step.unless} <= {*first.when, *first.unless}
+    return step.target == first.target and within and len(angles) <= 1
+
+
+def _holds(step: Step, controls: Sequence[int]) -> Floats:
+    """For each value of the controls, bit i being controls[i], whether the step acts."""
+    patterns = np.arange(2 ** len(controls))
+    ones = sum(1 << controls.index(qubit) for qubit in step.when)
+    zeros = sum(1 << controls.index(qubit) for qubit in step.unless)
+    return (patterns & (ones | zeros) == ones).astype(float)
+
+
+def _prepare(group: list[Step], initial: int, circuit: Description) -> list[Gate]:
+    """Take a qubit from 0 to where the group takes it from `initial`: Ry(α) for each pattern."""
+    target, controls = group[0].target, (*group[0].when, *group[0].unless)
+    if len(controls) > _MAX_CONTROLS:
+        rest = [gate for step in group for gate in paper_gates(step, circuit)]
+        return [Gate("x", (target,))] * initial + rest
+    offsets, rates = np.full(2 ** len(controls), math.pi * initial), np.zeros(2 ** len(controls))
+    parameter = None
+    for step in group:
+        acts = _holds(step, controls) > 0
+        if step.kind == FLIP:
+            offsets[acts], rates[acts] = math.pi - offsets[acts], -rates[acts]
+        else:
+            parameter = step.other
+            offsets[acts], rates[acts] = 0, circuit.scales.item(parameter)
+    return _multiplex(target, controls, offsets, rates, parameter, from_zero=True)
+
+
+def _update(step: Step, circuit: Description) -> list[Gate]:
+    """One step on a qubit whose value is not known."""
+    controls = (*step.when, *step.unless)
+    if not 2 <= len(controls) <= _MAX_CONTROLS:
+        return paper_gates(step, circuit)
+    if step.kind == FLIP and len(controls) == 2:
+        # Margolus's gate: a Toffoli but for the sign of one state.
+        turn, target = Gate("ry", (step.target,), offset=math.pi / 4), (step.target,)
+        outer, inner = (Gate("x", target, (control,)) for control in controls)
+        negations = [Gate("x", (qubit,)) for qubit in step.unless]
+        back = turn.inverse()
+        return [*negations, turn, outer, turn, inner, back, outer, back, *negations]
+    acts = _holds(step, controls)
+    if step.kind == FLIP:
+        return _multiplex(step.target, controls, math.pi * acts, 0 * acts, None, from_zero=False)
+    rates = circuit.scales.item(step.other) * acts
+    return _multiplex(step.target, controls, 0 * acts, rates, step.other, from_zero=False)
+
+
+def _multiplex(
+    target: int,
+    controls: Sequence[int],
+    offsets: Floats,
+    rates: Floats,
+    parameter: int | None,
+    *,
+    from_zero: bool,
+) -> list[Gate]:
+    """Ry(offsets[p] + rates[p] · θ) under each pattern p, as rotations between Gray-code CNOTs.
+
+    From 0 the last CNOT is not needed, since X Ry(α)|0⟩ = Ry(π − α)|0⟩.
+    """
+    if from_zero and controls:
+        upper = np.arange(len(offsets)) >= len(offsets) // 2
+        offsets, rates = np.where(upper, math.pi - offsets, offsets), np.where(upper, -rates, rates)
+    unmix, gates = _unmixing(len(controls)), []
+    for at, (offset, rate) in enumerate(zip(unmix @ offsets, unmix @ rates, strict=True), 1):
+        if rate or offset:
+            gates.append(Gate("ry", (target,), (), parameter if rate else None, rate, offset))
+        if at < len(offsets):
+            gates.append(Gate("x", (target,), (controls[(at & -at).bit_length() - 1],)))
+        elif not from_zero:
+            gates.append(Gate("x", (target,), (controls[-1],)))
+    return gates
+
+
+@cache
+def _unmixing(controls: int) -> Floats:
+    """The matrix from the angle wanted under each pattern to the angles between the CNOTs."""
+    patterns = np.arange(2**controls)
+    parities = np.bitwise_count((patterns ^ patterns >> 1)[:, None] & patterns) % 2
+    return (1.0 - 2.0 * parities) / len(patterns)

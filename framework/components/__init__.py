@@ -1,0 +1,1 @@
+"""What plugins are made of and exchange: the four protocols, their values and options."""

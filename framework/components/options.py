@@ -1,0 +1,111 @@
+"""Typed, documented options: the fields of a component's dataclass."""
+
+import dataclasses
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from types import UnionType
+from typing import Any, TypeVar, get_args, get_type_hints
+
+import numpy as np
+
+from framework.errors import InputError
+
+T = TypeVar("T")
+
+_KINDS: dict[type, tuple[tuple[type, ...], str]] = {
+    int: ((int, np.integer), "a whole number"),
+    float: ((int, float, np.integer, np.floating), "a number"),
+    bool: ((bool, np.bool_), "true or false"),
+}
+
+
+def option(
+    default: T,
+    help: str,
+    *,
+    minimum: float | None = None,
+    maximum: float | None = None,
+    above: float | None = None,
+    choices: Sequence[str] = (),
+    since: str | None = None,
+) -> T:
+    """A dataclass field that `list` describes and that is checked before a run starts.
+
+    `since` names the version that added it to a component that was already released. While it is at
+    its default it is left out of ids, so that users' finished results stay theirs.
+    """
+    rules = {"minimum": minimum, "maximum": maximum, "above": above, "choices": choices}
+    return dataclasses.field(default=default, metadata={"help": help, "since": since, **rules})
+
+
+def build(cls: type[T], values: Mapping[str, Any], prefix: str = "") -> T:
+    """Make a dataclass from a mapping; nested mappings become nested dataclasses."""
+    fields = {field.name: field for field in dataclasses.fields(cls) if field.init}  # type: ignore[arg-type]
+    values = dict(values)
+    for name, value in values.items():
+        if name not in fields:
+            known = ", ".join(fields) or "none"
+            raise InputError(f"There is no option {prefix}{name}. The options here: {known}.")
+        factory = fields[name].default_factory
+        if isinstance(factory, type) and dataclasses.is_dataclass(factory):
+            values[name] = build(factory, value, f"{prefix}{name}.")
+    return cls(**values)
+
+
+def walk(options: Any, prefix: str = "") -> Iterator[tuple[str, Any, dataclasses.Field[Any], Any]]:
+    """The dotted key, value, field and type of every option, nested ones included."""
+    if not dataclasses.is_dataclass(options):
+        return
+    try:
+        hints = get_type_hints(type(options))
+    except NameError:
+        hints = {}
+    for field in dataclasses.fields(options):
+        if not field.init:
+            continue
+        value = getattr(options, field.name)
+        if dataclasses.is_dataclass(field.default_factory):
+            yield from walk(value, f"{prefix}{field.name}.")
+        else:
+            yield prefix + field.name, value, field, hints.get(field.name)
+
+
+def check(options: Any, prefix: str = "") -> None:
+    """Raise InputError for the first option that breaks its type or its rules."""
+    for key, value, field, hint in walk(options, prefix):
+        allowed = get_args(hint) if isinstance(hint, UnionType) else (hint,)
+        if value is None and (type(None) in allowed or allowed[0] not in _KINDS):
+            continue
+        if wanted := _broken_rule(value, allowed, field.metadata):
+            raise InputError(f"{key}={value} is not allowed. It must be {wanted}.")
+
+
+def _broken_rule(value: Any, allowed: tuple[Any, ...], rules: Mapping[str, Any]) -> str | None:
+    if allowed[0] in _KINDS and set(allowed[1:]) <= {type(None)}:
+        types, wanted = _KINDS[allowed[0]]
+        if not isinstance(value, types):
+            return wanted
+    if isinstance(value, float) and not math.isfinite(value):
+        return "a finite number"
+    if rules.get("choices") and value not in rules["choices"]:
+        return "one of " + ", ".join(rules["choices"])
+    if rules.get("minimum") is not None and value < rules["minimum"]:
+        return f"at least {rules['minimum']:,}"
+    if rules.get("above") is not None and value <= rules["above"]:
+        return f"above {rules['above']:,}"
+    if rules.get("maximum") is not None and value > rules["maximum"]:
+        return f"at most {rules['maximum']:,}"
+    return None
+
+
+def plain(value: Any) -> Any:
+    """`value` as JSON data. An object gives only its type, so no credential can leak through it."""
+    if value is None or isinstance(value, bool | int | float | str):
+        return value
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    return str(value) if hasattr(value, "__fspath__") else f"<{type(value).__name__}>"

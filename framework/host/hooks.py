@@ -1,0 +1,55 @@
+"""The hooks that a plugin may implement. Four register components, and four observe a job."""
+
+from collections.abc import Callable
+
+import pluggy
+
+from framework.jobs.job import Job
+from framework.jobs.result import Result
+
+GROUP = "feasible_vqc"
+
+hookimpl = pluggy.HookimplMarker(GROUP)
+_hookspec = pluggy.HookspecMarker(GROUP)
+
+Register = Callable[[str, type], None]
+
+
+@_hookspec
+def register_problems(register: Register) -> None:
+    """Call `register(name, cls)` for each `Problem` dataclass."""
+
+
+@_hookspec
+def register_ansatzes(register: Register) -> None:
+    """Call `register(name, cls)` for each `Ansatz` dataclass."""
+
+
+@_hookspec
+def register_simulators(register: Register) -> None:
+    """Call `register(name, cls)` for each `Simulator` dataclass."""
+
+
+@_hookspec
+def register_optimizers(register: Register) -> None:
+    """Call `register(name, cls)` for each `Optimizer` dataclass."""
+
+
+@_hookspec
+def on_job_start(job: Job) -> None:
+    """The job's options are valid, and no instance has been made yet."""
+
+
+@_hookspec
+def on_evaluation(job: Job, instance: int, evaluation: int, energy: float) -> None:
+    """One evaluation is done; they count from 1 in each instance. Keep this quick."""
+
+
+@_hookspec
+def on_result(job: Job, result: Result) -> None:
+    """A new result has been saved. Results that a resumed job already had do not come here."""
+
+
+@_hookspec
+def on_job_end(job: Job, results: list[Result]) -> None:
+    """Every instance has its result."""

@@ -1,0 +1,69 @@
+"""The components and settings of one job, made and checked."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from framework.components import options
+from framework.components.instance import Instance
+from framework.components.protocols import KINDS, Ansatz, Optimizer, Simulator
+from framework.host.registry import installed
+from framework.jobs.ids import identity_of
+from framework.jobs.job import Job
+from framework.jobs.settings import Settings
+from framework.model.model import Model
+
+
+class Setup(NamedTuple):
+    """The host's side of a job. Plugins see `job` alone. `unhashed` is as in `identity_of`."""
+
+    job: Job
+    ansatz: Ansatz
+    simulator: Simulator
+    optimizer: Optimizer
+    settings: Settings
+    unhashed: list[str]
+
+    @property
+    def identity(self) -> dict[str, Any]:
+        return identity_of(self.job.config, self.unhashed)
+
+
+def set_up(values: Mapping[str, Any], folder: Path | None) -> Setup:
+    """Make and check the components and settings that a nested mapping names."""
+    values, components = dict(values), []
+    listed: list[tuple[Any, ...]] = []
+    if isinstance(values["problem"], Model):
+        values["problem"] = Instance(values["problem"])
+    if isinstance(values["problem"], Instance):
+        values["problem"] = Given(values["problem"])
+    for kind in KINDS:
+        name, component = installed().make(kind, values.pop(kind))
+        listed.append((kind, name, None, None))
+        listed += options.walk(component, f"{kind}.")
+        components.append(component)
+    settings = options.build(Settings, values)
+    options.check(settings)
+    listed += options.walk(settings)
+    config = {key: options.plain(value) for key, value, *_ in listed}
+    unhashed = [
+        key
+        for key, _, field, _ in listed
+        if field and field.metadata.get("since") and config[key] == options.plain(field.default)
+    ]
+    # A URI may hold a password, and where a job is logged is no part of what it computes.
+    del config["tracking.uri"]
+    problem, ansatz, simulator, optimizer = components
+    return Setup(Job(config, folder, problem), ansatz, simulator, optimizer, settings, unhashed)
+
+
+class Given:
+    """The problem that always gives one instance."""
+
+    def __init__(self, instance: Instance) -> None:
+        self._instance = instance
+
+    def create(self, rng: np.random.Generator) -> Instance:
+        return self._instance

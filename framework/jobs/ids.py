@@ -1,0 +1,36 @@
+"""Content ids, by which a resumed job finds the results that it already has.
+
+Users' folders hold these ids, so what is hashed here must never change for settings that a released
+version had.
+"""
+
+import hashlib
+import json
+from collections.abc import Collection, Mapping
+from typing import Any
+
+from framework.model.model import Model, rows_of
+
+
+def affects_results(key: str) -> bool:
+    """Whether a change of this option can change an instance's result."""
+    return key not in ("instances", "export") and not key.startswith("tracking.")
+
+
+def identity_of(config: Mapping[str, Any], unhashed: Collection[str]) -> dict[str, Any]:
+    """The options that ids cover. `unhashed` are those added later that are at their defaults."""
+    return {key: config[key] for key in config if affects_results(key) and key not in unhashed}
+
+
+def content_id(config: Mapping[str, Any], *more: object) -> str:
+    """A hash of the options that affect results, and of `more`."""
+    relevant = {key: value for key, value in config.items() if affects_results(key)}
+    return hashlib.sha256(json.dumps([relevant, more], sort_keys=True).encode()).hexdigest()[:20]
+
+
+def model_digest(model: Model) -> str:
+    """A hash of a model's names and numbers."""
+    digest = hashlib.sha256(repr((model.variables, model.sense, model.objective.offset)).encode())
+    for array in (model.objective.pairs, model.objective.coefficients, *rows_of(model)):
+        digest.update(repr(array.shape).encode() + array.tobytes())
+    return digest.hexdigest()

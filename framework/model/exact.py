@@ -1,0 +1,100 @@
+"""The exact solver, whose optimum serves for scoring only."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import highspy
+import numpy as np
+
+from framework.arrays import Solution
+from framework.errors import InputError
+from framework.model.model import Model, rows_of
+from framework.model.quadratic import Quadratic
+
+# Each product adds a column and up to two rows. Beyond this HiGHS would only fill the memory.
+_MAX_PRODUCTS = 500_000
+
+
+def solve_with_highs(model: Model, time_limit: float) -> Solution | None:
+    """A proven optimum, or None if time runs out. Raises InputError if there is no solution."""
+    cost, deadline = model.objective * model.sign, time.monotonic() + time_limit
+    while True:
+        with _own_scheduler():
+            solution = _solve(model, cost, max(deadline - time.monotonic(), 0))
+        if solution is None:
+            return None
+        # A huge cost that forbids a choice drowns the others in HiGHS's tolerances. No optimum has
+        # a term above `span`, so such costs can be capped, and the model solved again.
+        active = solution[cost.pairs].all(axis=1)
+        span = np.abs(cost.coefficients[active == (cost.coefficients > 0)]).sum()
+        if span == 0 or cost.coefficients.max() <= 1000 * span:
+            return solution
+        cost = Quadratic(cost.pairs, np.minimum(cost.coefficients, 2 * span))
+
+
+@contextmanager
+def _own_scheduler() -> Iterator[None]:
+    """HiGHS keeps its thread count from one solver to the next, and fails if asked for another."""
+    highspy.Highs.resetGlobalScheduler(True)
+    try:
+        yield
+    finally:
+        highspy.Highs.resetGlobalScheduler(True)
+
+
+def _solve(model: Model, cost: Quadratic, time_limit: float) -> Solution | None:
+    size = len(model.variables)
+    linear = cost.pairs[:, 0] == cost.pairs[:, 1]
+    if np.count_nonzero(~linear) > _MAX_PRODUCTS:
+        return None
+    highs = highspy.Highs()
+    settings = {"output_flag": False, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "threads": 1}
+    for name, value in {**settings, "time_limit": float(time_limit)}.items():
+        highs.setOptionValue(name, value)
+    # HiGHS's tolerances are absolute, so very small or very large costs are brought into range.
+    largest = np.abs(cost.coefficients).max(initial=0) or 1.0
+    scale = float(np.clip(largest, 1e2, 1e8) / largest)
+    columns = np.arange(size, dtype=np.int32)
+    highs.addVars(size, np.zeros(size), np.ones(size))
+    highs.changeColsIntegrality(size, columns, np.ones(size, dtype=np.uint8))
+    highs.changeColsCost(linear.sum(), cost.pairs[linear, 0], scale * cost.coefficients[linear])
+    _add_rows(highs, model)
+    _add_products(highs, Quadratic(cost.pairs[~linear], scale * cost.coefficients[~linear]))
+    for tolerance in (1e-6, 1e-10):  # The usual one can pass a solution that breaks a row slightly.
+        highs.setOptionValue("mip_feasibility_tolerance", tolerance)
+        highs.run()
+        status = highs.getModelStatus()
+        if status == highspy.HighsModelStatus.kInfeasible:
+            raise InputError("The model is infeasible: no solution meets all its constraints.")
+        if status != highspy.HighsModelStatus.kOptimal:
+            break
+        solution = np.array(highs.getSolution().col_value[:size]) > 0.5
+        if model.is_feasible(solution):
+            return solution
+        highs.clearSolver()
+    return None
+
+
+def _add_rows(highs: Any, model: Model) -> None:
+    """A row of very small or very large coefficients is scaled, exactly, by a power of two."""
+    rows = rows_of(model)
+    sizes = np.diff(rows.starts)
+    exponents = np.frexp(rows.sum(np.abs(rows.coefficients)))[1]
+    scales = 2.0 ** (exponents.clip(0, 20) - exponents)
+    bounds = np.array([(row.lower, row.upper) for row in model.constraints]).reshape(-1, 2)
+    entries = rows.starts[:-1], rows.variables, rows.coefficients * scales.repeat(sizes)
+    highs.addRows(len(sizes), *(bounds.T * scales).copy(), len(rows.variables), *entries)
+
+
+def _add_products(highs: Any, products: Quadratic) -> None:
+    """HiGHS takes no quadratic integer program, so z = x · y, bounded on the side that costs."""
+    for (x, y), cost in zip(products.pairs, products.coefficients, strict=True):
+        z = highs.getNumCol()
+        highs.addCol(cost, 0, 1, 0, [], [])
+        if cost > 0:
+            highs.addRow(-np.inf, 1, 3, [x, y, z], [1, 1, -1])
+        else:
+            highs.addRow(0, np.inf, 2, [x, z], [1, -1])
+            highs.addRow(0, np.inf, 2, [y, z], [1, -1])

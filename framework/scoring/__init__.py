@@ -1,1 +1,0 @@
-"""Costs and feasibility of packed shots, and what a trained circuit is worth."""

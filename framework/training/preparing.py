@@ -1,0 +1,76 @@
+"""Build an instance's circuits, and refuse whatever cannot work before the long work begins."""
+
+import time
+from typing import NamedTuple
+
+import numpy as np
+
+from framework.components.instance import Instance
+from framework.components.plan import Plan, Sampler, chain
+from framework.errors import InputError, Unsupported, expect
+from framework.host.setup import Setup
+from framework.jobs.job import Stream, stream
+from framework.limits import memory_shortfall
+from framework.shots.packed import words_for
+
+
+class Prepared(NamedTuple):
+    """An instance that is ready to train.
+
+    Attributes:
+        plans: The first plan, and those that would follow it from angles of 0.
+        budgets: The evaluations of each plan in one start.
+        sampler: The first plan's.
+        shots: The random stream that it and the later samplers draw from.
+    """
+
+    setup: Setup
+    index: int
+    instance: Instance
+    plans: list[Plan]
+    budgets: list[int]
+    sampler: Sampler
+    shots: np.random.Generator
+    seconds: float
+
+    def stream(self, purpose: Stream) -> np.random.Generator:
+        return stream(self.setup.settings.seed, self.index, purpose)
+
+
+def prepare(setup: Setup, index: int, instance: Instance) -> Prepared:
+    began, settings = time.perf_counter(), setup.settings
+    first = expect(setup.ansatz.build(instance), Plan, "The ansatz's build()")
+    plans, shots = list(chain(first, np.zeros)), stream(settings.seed, index, Stream.SHOTS)
+    # With several starts, each keeps one evaluation for measuring what it reached.
+    budget = settings.evaluations - (settings.starts > 1)
+    budgets = [len(part) for part in np.array_split(range(budget), len(plans))]
+    samplers = [make_sampler(setup, instance, plan, shots) for plan in plans]
+    for plan, evaluations in zip(plans, budgets, strict=True):
+        _check_optimizer(setup, plan, evaluations)
+    seconds = time.perf_counter() - began
+    return Prepared(setup, index, instance, plans, budgets, samplers[0], shots, seconds)
+
+
+def make_sampler(setup: Setup, instance: Instance, plan: Plan, rng: np.random.Generator) -> Sampler:
+    circuit, shots = plan.circuit, setup.settings.shots
+    if circuit.qubits < (variables := len(instance.model.variables)):
+        raise InputError(f"The circuit has {circuit.qubits} qubits for {variables} variables.")
+    # A few copies of the packed shots, and some dozens of bytes a shot for their scores.
+    size = words_for(shots or 1) * (32 * circuit.measured + 64 * 96)
+    if shortfall := memory_shortfall(size):
+        raise Unsupported(f"shots={shots} on {circuit.qubits:,} qubits {shortfall}. Use fewer.")
+    prepared = setup.simulator.prepare(circuit, shots=shots, rng=rng)
+    return expect(prepared, Sampler, "The simulator's prepare()")
+
+
+def _check_optimizer(setup: Setup, plan: Plan, evaluations: int) -> None:
+    try:
+        if hasattr(setup.optimizer, "check") and plan.circuit.parameters:
+            setup.optimizer.check(plan.circuit, evaluations)
+    except Unsupported as error:
+        if evaluations == setup.settings.evaluations:
+            raise
+        raise Unsupported(
+            f"{error} Of evaluations={setup.settings.evaluations}, the optimizer gets "
+            f"{evaluations}: a warm start takes half, and starts > 1 keeps one back."
+        ) from error

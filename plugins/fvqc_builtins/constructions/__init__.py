@@ -1,0 +1,1 @@
+"""How circuits are built: forwarding operations, guided circuits, and the constraint compiler."""

@@ -1,0 +1,50 @@
+"""A binary counter of a row's load, for guards on rows with weights or a capacity above 1."""
+
+from fvqc_builtins.constructions.compiler.rows import Row
+from fvqc_builtins.constructions.compiler.scratch import Scratch, given
+
+
+class Load:
+    """A register that starts so that it would overflow just where the row would break.
+
+    Each literal calls `overflows` before its toss and `add` after it. The carries of adding its
+    weight serve both.
+    """
+
+    def __init__(self, scratch: Scratch, row: Row) -> None:
+        self._scratch = scratch
+        self._weights = dict(zip(row.literals, row.weights, strict=True))
+        self._bits = [scratch.take() for _ in range(row.capacity.bit_length())]
+        self._carries: list[tuple[int, int, list[int]]] = []
+        self.share = row.capacity / sum(row.weights)
+        for place, qubit in enumerate(self._bits):
+            if not row.capacity >> place & 1:
+                scratch.circuit.flip(qubit)
+
+    def overflows(self, literal: int) -> int:
+        """A literal that is 1 where this one no longer fits."""
+        weight = self._weights[literal]
+        lowest = _lowest_bit(weight)
+        carry = self._bits[lowest]
+        for place, qubit in enumerate(self._bits[lowest + 1 :], lowest + 1):
+            # Where the weight has a 1 the carry is an OR, the negated AND of the negations.
+            one, ancilla = weight >> place & 1, self._scratch.take()
+            inputs = [~qubit, ~carry] if one else [qubit, carry]
+            self._scratch.circuit.flip(ancilla, **given(inputs))
+            self._carries.append((qubit, ancilla, inputs))
+            carry = ~ancilla if one else ancilla
+        return carry
+
+    def add(self, literal: int) -> None:
+        """Add the weight where the literal is 1, clearing the carries from the top down."""
+        circuit = self._scratch.circuit
+        while self._carries:
+            qubit, ancilla, inputs = self._carries.pop()
+            circuit.flip(ancilla, **given(inputs))
+            self._scratch.give_back(ancilla)
+            circuit.flip(qubit, **given([literal, inputs[1]]))
+        circuit.flip(self._bits[_lowest_bit(self._weights[literal])], **given([literal]))
+
+
+def _lowest_bit(number: int) -> int:
+    return (number & -number).bit_length() - 1

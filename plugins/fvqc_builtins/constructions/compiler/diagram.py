@@ -1,0 +1,164 @@
+"""A reduced decision diagram of a part's rows, with one level for each variable.
+
+It is built from the top, a node being the room left in each begun row. A pass from the bottom then
+drops the nodes that lead nowhere, and joins those that have the same completions.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fvqc_builtins.constructions.compiler.ordering import candidate_orders
+from fvqc_builtins.constructions.compiler.presolve import Part
+from fvqc_builtins.constructions.compiler.rows import variable
+
+Ints = NDArray[np.int64]
+
+# A node records a number for each begun row, so many rows make it dear. Every so many bytes
+# count as a node too, which bounds time and memory whatever the model.
+_BYTES_A_NODE = 64
+# Tails up to this length have few enough subset sums to list.
+_SHORT_TAIL = 14
+
+
+@dataclass(frozen=True, eq=False)
+class Diagram:
+    """levels[k][node, bit] is the node of level k + 1 after order[k] = bit, or -1 if none lives.
+
+    Attributes:
+        work: The nodes that it took before reduction.
+    """
+
+    order: list[int]
+    levels: list[Ints]
+    work: int
+
+    @property
+    def nodes(self) -> int:
+        """0 if the rows have no solution."""
+        return sum(map(len, self.levels))
+
+    def count_solutions(self) -> int:
+        counts = np.array([1], dtype=object)
+        for children in reversed(self.levels):
+            counts = np.append(counts, 0)[children].sum(axis=1)
+        return int(counts.sum())
+
+
+def smallest_diagram(part: Part, limit: int) -> Diagram | None:
+    """The smallest diagram among the candidate orders, or None if all pass `limit` nodes."""
+    best = None
+    for order in candidate_orders(part):
+        diagram = build_diagram(part, order, limit)
+        if diagram and (best is None or diagram.nodes < best.nodes):
+            # An order that needs much more work before reduction seldom wins after it.
+            best, limit = diagram, min(limit, 4 * diagram.work)
+        if best and not best.nodes:
+            break
+    return best
+
+
+def build_diagram(part: Part, order: list[int], limit: int) -> Diagram | None:
+    """The reduced diagram in one order, or None once it passes `limit` nodes before reduction."""
+    tails, entering = _list_tails(part, order)
+    largest = max(row.capacity for row in part.rows)
+    room = np.zeros((1, 0), dtype=np.min_scalar_type(-largest - 1))
+    begun = np.zeros(0, dtype=np.int64)
+    levels, work = [], 0
+    for level, rows in enumerate(entering):
+        new_tails, capacities = np.array(rows, dtype=np.int64).reshape(-1, 2).T
+        begun = np.append(begun, new_tails)
+        work += max(len(room), -(-len(room) * len(begun) * room.itemsize // _BYTES_A_NODE))
+        if work > limit:
+            return None
+        room = np.hstack([room, np.tile(capacities.astype(room.dtype), (len(room), 1))])
+        moving = tails.level[begun] == level
+        loads = tails.loads[begun].T * moving
+        room = (room[:, None, :] - loads.astype(room.dtype)).reshape(-1, len(begun))
+        alive = (room >= 0).all(axis=1)
+        if not alive.any():
+            return Diagram(order, [], work)
+        begun = np.where(moving, tails.rest[begun], begun)
+        room, begun = _forget(room[alive], begun, moving, tails)
+        children = np.full(len(alive), -1)
+        room, children[alive] = _distinct(room)
+        levels.append(children.reshape(-1, 2))
+    return Diagram(order, _reduce(levels), work)
+
+
+class _Tails(NamedTuple):
+    """The distinct endings of the rows, as linked lists. Tail 0 is the empty one."""
+
+    level: Ints
+    loads: Ints  # What the first term takes up if its variable is 0, and if it is 1.
+    rest: Ints
+    total: Ints
+    length: Ints
+
+
+def _list_tails(part: Part, order: list[int]) -> tuple[_Tails, list[list[tuple[int, int]]]]:
+    """The tails, and for each level the tail and the capacity of the rows that begin there."""
+    places = {v: level for level, v in enumerate(order)}
+    known: dict[tuple[int, int, int], int] = {}
+    table = [(-1, 0, 0, 0, 0, 0)]
+    entering: list[list[tuple[int, int]]] = [[] for _ in order]
+    for row in part.rows:
+        tail = 0
+        terms = zip((places[variable(q)] for q in row.literals), *row[:2], strict=True)
+        for level, literal, weight in sorted(terms, reverse=True):
+            rest, tail = tail, known.setdefault((literal, weight, tail), len(table))
+            if tail == len(table):
+                loads = (0, weight) if literal >= 0 else (weight, 0)
+                table.append((level, *loads, rest, table[rest][4] + weight, table[rest][5] + 1))
+        entering[table[tail][0]].append((tail, row.capacity))
+    columns = np.array(table, dtype=np.int64)
+    return _Tails(columns[:, 0], columns[:, 1:3], *columns[:, 3:].T), entering
+
+
+def _forget(room: Ints, begun: Ints, moved: NDArray[np.bool_], tails: _Tails) -> tuple[Ints, Ints]:
+    """Drop from the nodes what cannot matter any more, so that more of them are equal."""
+    distinct, first, group = np.unique(begun, return_index=True, return_inverse=True)
+    most = np.minimum(tails.total[distinct], np.iinfo(room.dtype).max).astype(room.dtype)
+    merged = np.minimum(room.take(first, axis=1), most)
+    # Of rows that end alike, only the tightest matters.
+    for column in np.flatnonzero(first[group] != np.arange(len(begun))):
+        np.minimum(merged[:, group[column]], room[:, column], out=merged[:, group[column]])
+    # Room between two sums that a tail can reach is as good as the lower one.
+    longest = min(_SHORT_TAIL, len(room).bit_length() + 2)
+    short = (tails.length[begun] <= longest) & (tails.total[begun] > tails.length[begun])
+    for column in np.unique(group[moved & short]):
+        sums = _subset_sums(tails, distinct[column])
+        merged[:, column] = sums[np.searchsorted(sums, merged[:, column], side="right") - 1]
+    keep = np.flatnonzero(distinct)
+    return merged.take(keep, axis=1), distinct[keep]
+
+
+def _subset_sums(tails: _Tails, tail: int) -> Ints:
+    sums = np.zeros(1, dtype=np.int64)
+    while tail:
+        sums, tail = np.append(sums, sums + tails.loads[tail].sum()), tails.rest[tail]
+    return np.sort(sums)
+
+
+def _distinct(table: Ints) -> tuple[Ints, Ints]:
+    """The distinct lines of a table, and which of them each line is."""
+    if not table.shape[1]:
+        return table[:1], np.zeros(len(table), dtype=np.int64)
+    lines = np.ascontiguousarray(table).view(f"V{table.shape[1] * table.itemsize}").ravel()
+    _, first, which = np.unique(lines, return_index=True, return_inverse=True)
+    return table[first], which
+
+
+def _reduce(levels: list[Ints]) -> list[Ints]:
+    reduced, renamed = [], np.zeros(1, dtype=np.int64)
+    for children in reversed(levels):
+        children = np.append(renamed, -1)[children]
+        alive = children.max(axis=1) >= 0
+        if not alive.any():
+            return []
+        renamed = np.full(len(children), -1)
+        kept, renamed[alive] = _distinct(children[alive])
+        reduced.append(kept)
+    return reduced[::-1]

@@ -1,0 +1,108 @@
+"""Fix the variables that have no choice, drop idle rows, and find the independent parts."""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+from framework import Model
+from fvqc_builtins.constructions.compiler.rows import Row, infeasible, simplify, split, variable
+
+
+class Part(NamedTuple):
+    """Variables, in the model's order, and rows that share no variable with any other part."""
+
+    variables: list[int]
+    rows: list[Row]
+
+
+class Presolved(NamedTuple):
+    fixed: dict[int, bool]
+    free: list[int]
+    parts: list[Part]
+
+
+def presolve(model: Model) -> Presolved:
+    """Raises InputError if fixing variables already shows the model to be infeasible."""
+    names, sides, room = [], [], []
+    for index, constraint in enumerate(model.constraints):
+        for weights, capacity in split(constraint):
+            names.append(constraint.name or str(index + 1))
+            sides.append(weights)
+            room.append(capacity)
+    fixed = _propagate(sides, room, names)
+    rows = dict.fromkeys(row for side in zip(sides, room, strict=True) for row in simplify(*side))
+    parts = _connect(_drop_implied(list(rows)))
+    bound = {v for part in parts for v in part.variables}
+    free = [v for v in range(len(model.variables)) if v not in bound and v not in fixed]
+    return Presolved(fixed, free, parts)
+
+
+def _propagate(sides: list[dict[int, int]], room: list[int], names: list[str]) -> dict[int, bool]:
+    """Set to 0 each literal that does not fit its row, and take its variable out of all rows."""
+    uses = defaultdict(list)
+    for index, weights in enumerate(sides):
+        for literal in weights:
+            uses[variable(literal)].append(index)
+    # Heaviest last, so that a long row is read once however often its room shrinks.
+    unchecked = [sorted(weights, key=weights.__getitem__) for weights in sides]
+    fixed: dict[int, bool] = {}
+    pending = list(reversed(range(len(sides))))
+    while pending:
+        index = pending.pop()
+        if room[index] < 0:
+            given = ", given the variables that the constraints fix" if fixed else ""
+            raise infeasible(f"constraint {names[index]} cannot hold{given}")
+        weights, literals = sides[index], unchecked[index]
+        while literals and (literals[-1] not in weights or weights[literals[-1]] > room[index]):
+            literal = literals.pop()
+            if literal not in weights:
+                continue
+            fixed[variable(literal)] = literal < 0
+            for other in uses[variable(literal)]:
+                sides[other].pop(literal, None)
+                if ~literal in sides[other]:
+                    room[other] -= sides[other].pop(~literal)
+                    pending.append(other)
+    return fixed
+
+
+def _drop_implied(rows: list[Row]) -> list[Row]:
+    """Of two counting rows, one on a subset of the other's literals, drop one that adds nothing."""
+    members = {at: set(row.literals) for at, row in enumerate(rows) if row.counts}
+    holders = defaultdict(list)
+    for at, literals in members.items():
+        if len(literals) > 2:  # A pair holds no other row, and there may be millions of pairs.
+            for literal in literals:
+                holders[literal].append(at)
+    implied = set()
+    for inner, literals in members.items():
+        for outer in min((holders[literal] for literal in literals), key=len):
+            if outer == inner or not literals <= members[outer]:
+                continue
+            extra_room = rows[outer].capacity - rows[inner].capacity
+            if extra_room >= len(members[outer]) - len(literals):
+                implied.add(outer)
+            elif extra_room <= 0:
+                implied.add(inner)
+    return [row for at, row in enumerate(rows) if at not in implied]
+
+
+def _connect(rows: list[Row]) -> list[Part]:
+    """The connected components, by union and find."""
+    leaders = {variable(literal): variable(literal) for row in rows for literal in row.literals}
+
+    def find(v: int) -> int:
+        while leaders[v] != v:
+            leaders[v] = leaders[leaders[v]]
+            v = leaders[v]
+        return v
+
+    for row in rows:
+        first = find(variable(row.literals[0]))
+        for literal in row.literals[1:]:
+            leaders[find(variable(literal))] = first
+    parts: dict[int, Part] = defaultdict(lambda: Part([], []))
+    for v in sorted(leaders):
+        parts[find(v)].variables.append(v)
+    for row in rows:
+        parts[find(variable(row.literals[0]))].rows.append(row)
+    return list(parts.values())

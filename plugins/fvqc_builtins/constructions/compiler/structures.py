@@ -1,0 +1,140 @@
+"""Recognise the paper's constraints, whatever the names and the order, and forward them.
+
+A match must account for every row of a part. Anything near a structure is left to the others.
+"""
+
+import math
+from collections import defaultdict
+from typing import NamedTuple
+
+from framework import BranchingCircuit
+from fvqc_builtins.constructions import forwarding
+from fvqc_builtins.constructions.compiler.presolve import Part
+from fvqc_builtins.constructions.compiler.rows import Row, at_most, infeasible, variable
+
+
+class Built(NamedTuple):
+    construction: str
+    solutions: int | None
+
+
+def add_structure(circuit: BranchingCircuit, part: Part) -> Built | None:
+    """Add the paper's circuit for the part, or add nothing and return None."""
+    return _add_choice(circuit, part) or _add_product(circuit, part) or _add_table(circuit, part)
+
+
+def _add_choice(circuit: BranchingCircuit, part: Part) -> Built | None:
+    """Σ x = d."""
+    row = max(part.rows)  # Of the two sides, prefer one without negated literals.
+    if not row.counts or set(part.rows) != {row, row.opposite()}:
+        return None
+    circuit.choose(part.variables, row.capacity)
+    for literal in row.literals:
+        if literal < 0:
+            circuit.flip(~literal)
+    name = "the paper's W state" if row.capacity == 1 else "a choice of d among n"
+    return Built(name, math.comb(len(row.literals), row.capacity))
+
+
+def _add_product(circuit: BranchingCircuit, part: Part) -> Built | None:
+    """y ≤ xᵢ for each i, and Σ x − y ≤ n − 1."""
+    longest = max(part.rows, key=lambda row: len(row.literals))
+    negated, *factors = longest.literals
+    if not (longest.is_clause and negated < 0 <= factors[0]):
+        return None
+    if set(part.rows) != {longest, *(at_most(1, (~negated, ~factor)) for factor in factors)}:
+        return None
+    forwarding.multiply(circuit, factors, ~negated)
+    return Built("the paper's product circuit", 2 ** len(factors))
+
+
+def _add_table(circuit: BranchingCircuit, part: Part) -> Built | None:
+    """Equations that each pick from variables x of their own, tied by cliques and links x ≤ y."""
+    known = set(part.rows)
+    picks = [r for r in part.rows if r.literals[0] >= 0 and r.counts and r.opposite() in known]
+    if not picks:
+        return None
+    rest = known - {*picks, *(row.opposite() for row in picks)}
+    x = {v for row in picks for v in row.literals}
+    if len(x) < sum(len(row.literals) for row in picks):
+        # In a permutation, the equations that cross the first one are the workers'.
+        first = set(picks[0].literals)
+        crossing = {row for row in picks[1:] if not first.isdisjoint(row.literals)}
+        picks, rest = [row for row in picks if row not in crossing], rest | crossing
+        if len(picks) != len(crossing) or not all(row.is_clique for row in crossing):
+            return None
+        if sorted(v for row in picks for v in row.literals) != sorted(x):
+            return None
+        if {row.literals for row in rest} != {row.literals for row in crossing}:
+            return None
+    ties = _read_ties(rest, x)
+    if ties is None:
+        return None
+    links, cliques = ties
+    if cliques:
+        return _add_assignment(circuit, picks, links, cliques)
+    return _add_facilities(circuit, picks, links)
+
+
+def _read_ties(rows: set[Row], x: set[int]) -> tuple[dict[int, int], set[tuple[int, ...]]] | None:
+    """The y above each x, and the sets of x that hold at most one 1, if the rows say no more."""
+    links: dict[int, int] = {}
+    cliques = set()
+    for row in rows:
+        members = row.literals[1:] if row.literals[0] < 0 else row.literals
+        if not row.is_clique or not x.issuperset(members):
+            return None
+        if row.literals[0] < 0:
+            y = variable(row.literals[0])
+            if y in x or any(links.setdefault(member, y) != y for member in members):
+                return None
+        if len(members) > 1:
+            cliques.add(members)
+    return (links, cliques) if len(links) in (0, len(x)) else None
+
+
+def _add_facilities(
+    circuit: BranchingCircuit, customers: list[Row], links: dict[int, int]
+) -> Built | None:
+    """Customers may differ in their candidates and in how many they need."""
+    if not links or any(len({links[v] for v in r.literals}) < len(r.literals) for r in customers):
+        return None
+    y = sorted(set(links.values()))
+    x = [sorted(row.literals, key=links.__getitem__) for row in customers]
+    n, m, d = len(y), len(x), customers[0].capacity
+    if all(len(row.literals) == n and row.capacity == d for row in customers):
+        forwarding.locate(circuit, x, y, d)
+        count = sum(math.comb(n, k) * math.comb(k, d) ** m for k in range(n + 1))
+        return Built("the paper's facility circuit", count)
+    forwarding.locate(circuit, [], y)
+    for customer, row in zip(x, customers, strict=True):
+        forwarding.add_customer(circuit, customer, [links[v] for v in customer], row.capacity)
+    return Built("the paper's facility circuit", None)
+
+
+def _add_assignment(
+    circuit: BranchingCircuit, jobs: list[Row], links: dict[int, int], cliques: set[tuple[int, ...]]
+) -> Built | None:
+    """Assignment, or shift scheduling if each worker has a y."""
+    workers = sorted(cliques)
+    n, m = len(workers), len(jobs)
+    owner = {v: worker for worker, members in enumerate(workers) for v in members}
+    if len(owner) != n * m or any(len(members) != m for members in workers):
+        return None
+    for job in jobs:
+        if job.capacity != 1 or sorted(owner.get(v, -1) for v in job.literals) != list(range(n)):
+            return None
+    if m > n:
+        raise infeasible(f"its rows assign {m} jobs to {n} workers, who take at most one each")
+    x = [sorted(job.literals, key=owner.__getitem__) for job in jobs]
+    if not links:
+        forwarding.assign(circuit, x)
+        name = "permutation" if n == m else "assignment"
+        return Built(f"the paper's {name} circuit", math.perm(n, m))
+    staff = defaultdict(list)
+    for v in sorted(links):
+        staff[links[v]].append(v)
+    if sorted(map(tuple, staff.values())) != workers:
+        return None
+    forwarding.schedule(circuit, x, [links[members[0]] for members in workers])
+    return Built("the paper's shift circuit", math.perm(n, m) * 2 ** (n - m))

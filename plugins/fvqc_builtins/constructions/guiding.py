@@ -1,0 +1,99 @@
+"""The guided circuits: fully feasible too, but each choice may depend on earlier ones.
+
+A token walks the candidates, cheapest first, and may stop, with a trainable probability, only where
+that is allowed. The order uses the costs, which is a classical warm start. `x` and `y` are as in
+`forwarding`, and `costs[j][i]` belongs to `x[j][i]`.
+"""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from framework import BranchingCircuit, Floats, check_size
+from fvqc_builtins.constructions.forwarding import Qubits
+
+
+def locate(circuit: BranchingCircuit, x: Sequence[Qubits], y: Qubits, costs: Floats) -> None:
+    """Toss every y. A customer stops only at an open facility, or else opens the last one."""
+    for opened in y:
+        circuit.branch(opened, angle=circuit.angle(start=0.5, scale=1))
+    # One angle serves all: about one customer in a shot starts by passing an open facility.
+    passing = circuit.angle(start=1 / (len(x) + 1)) if len(y) > 1 else None
+    for customer, row in zip(x, costs, strict=True):
+        order = _cheapest_first(row)
+        circuit.flip(customer[order[0]])
+        for here, following in pairwise(order):
+            circuit.flip(customer[following], when=[customer[here]], unless=[y[here]])
+            circuit.branch(customer[following], when=[customer[here], y[here]], angle=passing)
+            circuit.flip(customer[here], when=[customer[following]])
+        circuit.switch_on([y[order[-1]]], when=[customer[order[-1]]])
+
+
+def assign(circuit: BranchingCircuit, x: Sequence[Qubits], costs: Floats) -> list[int]:
+    """A job stops only at a free worker. Returns the ancillas that say who is busy."""
+    busy, token = [circuit.ancilla() for _ in x[0]], circuit.ancilla()
+    # Jobs that lose most by missing their cheapest worker choose first.
+    cheapest = np.sort(costs, axis=1)[:, :3]
+    for job in _cheapest_first(cheapest[:, 0] - cheapest.mean(axis=1)):
+        stops = {worker: circuit.angle(start=0.5) for worker in _cheapest_first(costs[job])}
+        _place(circuit, x[job], stops, busy, token, circuit.ancilla(), when=[])
+        _mark(circuit, x[job], busy)
+    return busy
+
+
+def schedule(circuit: BranchingCircuit, x: Sequence[Qubits], y: Qubits, costs: Floats) -> None:
+    """As assignment. A worker with a shift is then employed, and any other is tossed."""
+    for employed, busy in zip(y, assign(circuit, x, costs), strict=True):
+        circuit.flip(employed, when=[busy])
+        if len(x) < len(y):
+            circuit.branch(employed, unless=[busy], angle=circuit.angle(start=1 / (len(y) + 1)))
+
+
+def tour(circuit: BranchingCircuit, x: Sequence[Qubits], distances: Floats) -> None:
+    """As assignment. The order and the angles belong to the previous city, at every step."""
+    check_size("The guided circuit", gates=4 * len(x) ** 3)
+    visited, token = [circuit.ancilla() for _ in x], circuit.ancilla()
+    stops = [
+        {city: circuit.angle(start=0.5) for city in _cheapest_first(row) if city != origin}
+        for origin, row in enumerate(distances)
+    ]
+    circuit.w_state(x[0])
+    for previous, step in pairwise(x):
+        _mark(circuit, previous, visited)
+        flag = circuit.ancilla()
+        for origin, came_from in enumerate(previous):
+            _place(circuit, step, stops[origin], visited, token, flag, when=[came_from])
+
+
+def _place(
+    circuit: BranchingCircuit,
+    row: Qubits,
+    stops: dict[int, int],
+    taken: Qubits,
+    token: int,
+    flag: int,
+    when: Qubits,
+) -> None:
+    """Set one qubit of `row` that is not taken. `stops` gives the candidates and their angles.
+
+    A token that stopped nowhere goes to the first free candidate in a second, deterministic pass.
+    `flag` records that, which keeps the two paths to that candidate apart. `token` ends at 0.
+    """
+    circuit.flip(token, when=when)
+    for candidate, angle in stops.items():
+        circuit.branch(row[candidate], when=[token], unless=[taken[candidate]], angle=angle)
+        circuit.flip(token, when=[row[candidate], *when])
+    circuit.flip(flag, when=[token])
+    for candidate in stops:
+        circuit.flip(row[candidate], when=[token], unless=[taken[candidate]])
+        circuit.flip(token, when=[flag, row[candidate], *when])
+
+
+def _mark(circuit: BranchingCircuit, row: Qubits, taken: Qubits) -> None:
+    for chosen, mark in zip(row, taken, strict=True):
+        circuit.flip(mark, when=[chosen])
+
+
+def _cheapest_first(costs: Floats) -> list[int]:
+    return np.argsort(costs, kind="stable").tolist()

@@ -1,0 +1,1 @@
+"""The public instance formats: OR-Library, UflLib and TSPLIB."""

@@ -1,0 +1,161 @@
+"""Prepare an LP file for SCIP, and catch what SCIP would misread without a word."""
+
+import re
+
+from fvqc_builtins.readers.files import quoted
+from fvqc_builtins.readers.programs.draft import INFINITY, NUMBER, Draft
+
+# A variable fixed at 1 carries the objective's constants, as SCIP takes them in one place only.
+ONE = "the constant"
+
+_SECTIONS = {
+    "Minimize": r"minimi[sz]e|minimum|min",
+    "Maximize": r"maximi[sz]e|maximum|max",
+    "Subject To": r"subject\s+to|such\s+that|s\.t\.|st\.?|user\s+cuts"
+    r"|lazy\s+constraints(?:\s+[1-3](?=\s*$))?",  # Gurobi adds a level.
+    "a general constraint": r"general\s+constraints?|general\s+constrs?|gen\s+cons|gencons|pwl",
+    "a piecewise-linear objective": r"pwlobj",
+    "a scenario": r"scenario",
+    "Bounds": r"bounds?",
+    "Binaries": r"binary|binaries|bin",
+    "Generals": r"generals?|gen|integers?",
+    "a semi-continuous variable": r"semi-continuous|semis?",
+    "an SOS constraint": r"sos",
+    "End": r"end",
+}
+_KEYWORD = re.compile(
+    rf"\s*(?:{'|'.join(f'({words})' for words in _SECTIONS.values())})(?=\s|$)(?!\s*[:<>=+*^-])",
+    re.IGNORECASE,
+)
+_SENSE = re.compile(rf"\s*(?:({_SECTIONS['Minimize']})|({_SECTIONS['Maximize']}))(?=\s|$)", re.I)
+_TOKEN = re.compile(
+    rf"(?P<number>{NUMBER})"
+    r"|(?P<name>[^\s+\-*^<>=:\[\]/](?:[^\s+\-*^<>=:\[\]]++|\[[^\s\[\]]*+\])*+)(?P<label>\s*:)?"
+    r"|->|[<>=]+|\S"
+)
+_LABEL = re.compile(r"\s*([^\s:]+)\s*:")
+_OBJECTIVES = ("Minimize", "Maximize")
+
+
+def draft_lp(path: str, text: str) -> Draft:
+    """The file with aliases for names, and with its sections spelt one way."""
+    draft = Draft(path, text, "lp")
+    section = ""
+    objective: list[tuple[int, str]] = []
+    declared: list[tuple[int, str]] = []
+    for number, line in enumerate(draft.original, start=1):
+        line = line.partition("\\")[0]
+        if not line.strip():
+            continue
+        if section == "End":
+            raise draft.error(number, f"{quoted(line)} follows End. Remove it, or move End.")
+        if keyword := (_KEYWORD if section else _SENSE).match(line):
+            if section in _OBJECTIVES:
+                _add_objective(draft, objective)
+            found = list(_SECTIONS)[(keyword.lastindex or 1) - 1]
+            line = line[keyword.end() :]
+            if (section and found in _OBJECTIVES) or "multi-objectives" in line.lower():
+                raise draft.unsupported(number, "the start of several objectives")
+            section = found
+            if section in ("Binaries", "Generals"):
+                declared.append((number, section))
+            elif section[0].isupper() and section != "End":
+                draft.add(number, section)
+        if not section:
+            raise draft.error(
+                number,
+                f"{quoted(line)} begins neither an LP file, as Minimize and Maximize do, nor an "
+                "MPS file, as NAME and ROWS do. Write the model in CPLEX LP or MPS format.",
+            )
+        if section[0].islower() and line.strip():
+            raise draft.unsupported(number, section)
+        if section in _OBJECTIVES:
+            objective += [(number, token) for token in _tokens(draft, number, line, section)]
+        elif section in ("Binaries", "Generals"):
+            declared += [(number, token) for token in _declarations(draft, number, line)]
+        elif section != "End":
+            _add_wrapped(draft, number, _tokens(draft, number, line, section))
+    if section != "End":
+        raise draft.cut_off("End")
+    for number, token in [*declared, (len(draft.original), "End")]:
+        draft.add(number, token)
+    return draft
+
+
+def _tokens(draft: Draft, number: int, line: str, section: str) -> list[str]:
+    tokens: list[str] = []
+    # Writers allow more in a constraint's name than in a variable's, such as a leading digit.
+    if label := _LABEL.match(line):
+        tokens, line = [f"{draft.row(label[1])}:"], line[label.end() :]
+    for match in _TOKEN.finditer(line):
+        token, name = match[0], match["name"]
+        infinite = token.lower() in ("inf", "infinity") or (
+            match["number"] and float(token) >= INFINITY
+        )
+        # Infinity may be a bound, which follows a comparison and perhaps a sign.
+        bound = section == "Bounds" or any(earlier[0] in "<>=" for earlier in tokens[-2:])
+        if token.lower() == "nan" or (infinite and not bound):
+            message = f"{quoted(token)} is not a number below {INFINITY:g}. Correct it."
+            raise draft.error(number, message)
+        if token == "->":
+            raise draft.unsupported(number, "an indicator constraint")
+        if match["label"]:
+            token = f"{draft.row(name)}:"
+        elif name and not infinite and not (section == "Bounds" and name.lower() == "free"):
+            token = draft.variable(name)
+        if token == "2" and tokens[-1:] == ["^"] and len(tokens) > 1:
+            # SCIP 10 rejects a term that follows a square, but not one that follows x * x.
+            tokens[-1], token = "*", tokens[-2]
+        tokens.append(token)
+    return tokens
+
+
+def _declarations(draft: Draft, number: int, line: str) -> list[str]:
+    """SCIP refuses to declare a variable that it has not met, so a bound introduces it."""
+    for name in line.split():
+        if name not in draft.variables:
+            if not (match := _TOKEN.fullmatch(name)) or not match["name"] or match["label"]:
+                raise draft.error(number, f"{quoted(name)} is not a variable's name. Correct it.")
+            draft.add(number, f"Bounds {draft.variable(name)} >= 0")
+    return [draft.variables[name] for name in line.split()]
+
+
+def _add_objective(draft: Draft, tokens: list[tuple[int, str]]) -> None:
+    """Give constants a variable, and put all products last, in one bracket with a plus sign."""
+    products: list[tuple[int, str]] = []
+    words = [token for _, token in tokens] + ["+"]
+    inside, negated, constant, index = False, False, False, 0
+    while index < len(tokens):
+        (number, token), after = tokens[index], words[index + 1]
+        if token[0] in "<>=" or (index and token.endswith(":")):
+            raise draft.error(number, "a constraint stands in the objective. Add Subject To above.")
+        if not inside and (token == "[" or (token in "+-" and after == "[")):
+            inside, negated = True, token == "-"
+            index += token != "["
+            if words[index + 1] not in "+-":
+                products.append((number, "-" if negated else "+"))
+        elif inside and token == "]":
+            if after != "/" or words[index + 2] not in ("2", "2.0"):
+                raise draft.error(number, 'a quadratic part must end in "] / 2". Add that.')
+            inside, index = False, index + 2
+        elif inside:
+            products.append((number, {"+": "-", "-": "+"}.get(token, token) if negated else token))
+        elif token[0] in "0123456789." and after in "+-":
+            draft.add(number, f" {token} {draft.variable(ONE)}")
+            constant = True
+        else:
+            draft.add(number, f" {token}")
+        index += 1
+    if inside:
+        raise draft.error(tokens[-1][0], 'a quadratic part must end in "] / 2". Add that.')
+    if products:
+        for number, token in [(products[0][0], "+ ["), *products, (products[-1][0], "] / 2")]:
+            draft.add(number, f" {token}")
+    if constant:
+        draft.add(tokens[-1][0], f"Bounds {draft.variable(ONE)} = 1")
+
+
+def _add_wrapped(draft: Draft, number: int, tokens: list[str]) -> None:
+    """Older versions of SCIP limit the length of a line."""
+    for start in range(0, len(tokens), 200):
+        draft.add(number, " " + " ".join(tokens[start : start + 200]))

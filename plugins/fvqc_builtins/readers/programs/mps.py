@@ -1,0 +1,165 @@
+"""Prepare an MPS file for SCIP, which reads a bad number as 0 and skips an unknown row."""
+
+import re
+
+from framework import InputError
+from fvqc_builtins.readers.files import quoted
+from fvqc_builtins.readers.programs.draft import INFINITY, NUMBER, Draft
+
+_ROW_SECTIONS = ("ROWS", "USERCUTS", "LAZYCONS")
+_PRODUCT_SECTIONS = ("QUADOBJ", "QMATRIX", "QCMATRIX")
+_HEAD_SECTIONS = ("NAME", "OBJSENSE", "OBJSENS", "OBJNAME")
+_REFUSED = {
+    "SOS": "an SOS constraint",
+    "INDICATORS": "an indicator constraint",
+    "GENCONS": "a general constraint",
+    "PWLOBJ": "a piecewise-linear objective",
+}
+_SECTIONS = {
+    *(*_ROW_SECTIONS, *_PRODUCT_SECTIONS, *_HEAD_SECTIONS, *_REFUSED),
+    *("COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA"),
+}
+_NUMBER = re.compile(rf"[+-]?{NUMBER}")
+
+
+def is_mps(text: str) -> bool:
+    first = re.search(r"(?m)^[ \t]*([^\s*]\S*)", text)
+    return first is not None and first[1].upper() in (*_HEAD_SECTIONS, "ROWS")
+
+
+def draft_mps(path: str, text: str) -> Draft:
+    """The file in free format, with aliases for names and the sense in its proper place."""
+    draft = Draft(path, text, "mps")
+    # PuLP states the sense in a comment only.
+    head = {"OBJSENSE": "MAX" if re.search(r"(?im)^\*SENSE: *Max", text[:4096]) else "MIN"}
+    vectors: dict[str, str] = {}
+    section, seen = "", set()
+    for number, line in enumerate(draft.original, start=1):
+        fields = line.split()
+        if not fields or fields[0].startswith("*"):
+            continue
+        if section == "ENDATA":
+            raise draft.error(number, f"{quoted(line)} follows ENDATA. Remove it, or move ENDATA.")
+        word = fields[0].upper()
+        if word == "LAZYCONS" and fields[1:] in (["1"], ["2"], ["3"]):
+            fields.pop()  # Gurobi writes a section for each level of laziness.
+        titled = word in (*_HEAD_SECTIONS, "QCMATRIX") and not (section and line[0].isspace())
+        if word in _SECTIONS and (len(fields) == 1 or titled):
+            section, fields = "OBJSENSE" if word == "OBJSENS" else word, fields[1:]
+            if section in seen and section not in ("QCMATRIX", "LAZYCONS"):
+                raise draft.error(number, f"{section} comes a second time. Keep one.")
+            seen.add(section)
+            if section not in _HEAD_SECTIONS:
+                _begin(draft, number, section, fields, head, seen)
+                continue
+            if not fields or section == "NAME":
+                continue
+        if section in ("OBJSENSE", "OBJNAME") and len(fields) == 1:
+            if section == "OBJSENSE" and fields[0].upper()[:3] not in ("MIN", "MAX"):
+                raise draft.error(number, f"the sense is {quoted(fields[0])}. Use MIN or MAX.")
+            head[section] = fields[0]
+        elif section in _REFUSED:
+            raise draft.unsupported(number, _REFUSED[section])
+        else:
+            draft.add(number, " " + " ".join(_entry(draft, number, section, fields, vectors)))
+    if section != "ENDATA":
+        raise draft.cut_off("ENDATA")
+    return draft
+
+
+def _begin(
+    draft: Draft, number: int, section: str, fields: list[str], head: dict[str, str], seen: set[str]
+) -> None:
+    if section == "ROWS":
+        for line in ("NAME model", "OBJSENSE", f" {head['OBJSENSE'].upper()[:3]}"):
+            draft.add(number, line)
+        if "OBJNAME" in head:
+            draft.add(number, "OBJNAME")
+            draft.add(number, f" {draft.row(head['OBJNAME'])}")
+    elif section not in (*_ROW_SECTIONS, "COLUMNS") and "RHS" not in seen:
+        seen.add("RHS")  # SCIP needs the section even if it is empty.
+        draft.add(number, "RHS")
+    if section not in _REFUSED:
+        draft.add(number, " ".join([section, *(_row(draft, number, name) for name in fields)]))
+
+
+def _entry(
+    draft: Draft, number: int, section: str, fields: list[str], vectors: dict[str, str]
+) -> list[str]:
+    """One line of data, checked and with aliases."""
+    size, kind = len(fields), fields[0].upper()
+    if section in _ROW_SECTIONS and size == 2 and kind in ("N", "E", "L", "G"):
+        return [kind, draft.row(fields[1])]
+    if section == "COLUMNS" and size == 3 and fields[1].upper() == "'MARKER'":
+        if fields[2].upper() in ("'INTORG'", "'INTEND'"):
+            return ["integer_marker_", "'MARKER'", fields[2].upper()]
+    elif section == "COLUMNS" and size in (3, 5):
+        return [draft.variable(fields[0]), *_by_row(draft, number, fields[1:], bound=False)]
+    elif section in ("RHS", "RANGES") and 2 <= size <= 5:
+        vector = _vector(draft, number, section, fields[0] if size % 2 else "", vectors)
+        return [vector, *_by_row(draft, number, fields[size % 2 :], bound=True)]
+    elif section == "BOUNDS" and 2 <= size <= 4:
+        return _bound(draft, number, kind, fields[1:], vectors)
+    elif section in _PRODUCT_SECTIONS and size == 3:
+        for name in fields[:2]:
+            if name not in draft.variables:
+                raise draft.error(number, f"{quoted(name)} is not in COLUMNS. Check the name.")
+        return [*map(draft.variable, fields[:2]), _number(draft, number, fields[2], bound=False)]
+    raise _malformed(draft, number, section)
+
+
+def _bound(
+    draft: Draft, number: int, kind: str, fields: list[str], vectors: dict[str, str]
+) -> list[str]:
+    if kind in ("SC", "SI"):
+        raise draft.unsupported(number, "a semi-continuous variable")
+    if kind in ("UP", "LO", "FX", "LI", "UI") and len(fields) > 1:
+        *names, value = fields
+        values = [_number(draft, number, value, bound=True)]
+    elif kind in ("BV", "FR", "MI", "PL"):
+        # These need no value, but some writers add one.
+        bare = (
+            len(fields) == 2 and fields[0] in draft.variables and fields[1] not in draft.variables
+        )
+        names, values = fields[:1] if bare else fields[:2], []
+    else:
+        raise _malformed(draft, number, "BOUNDS")
+    vector = _vector(draft, number, "BOUNDS", "".join(names[:-1]), vectors)
+    return [kind, vector, draft.variable(names[-1]), *values]
+
+
+def _vector(draft: Draft, number: int, section: str, name: str, vectors: dict[str, str]) -> str:
+    """A section may hold several named vectors, of which SCIP would take the first."""
+    if name and vectors.setdefault(section, name) != name:
+        both = f"{quoted(vectors[section])} and {quoted(name)}"
+        raise draft.error(number, f"{section} holds two sets of values, {both}. Keep one.")
+    return "the_only_vector"
+
+
+def _by_row(draft: Draft, number: int, fields: list[str], bound: bool) -> list[str]:
+    return [
+        _number(draft, number, field, bound) if index % 2 else _row(draft, number, field)
+        for index, field in enumerate(fields)
+    ]
+
+
+def _row(draft: Draft, number: int, name: str) -> str:
+    if name not in draft.rows:
+        raise draft.error(number, f"{quoted(name)} is not in ROWS. Check the name.")
+    return draft.rows[name]
+
+
+def _number(draft: Draft, number: int, field: str, bound: bool) -> str:
+    if _NUMBER.fullmatch(field) and abs(float(field)) < INFINITY:
+        return repr(float(field))
+    if bound and (_NUMBER.fullmatch(field) or re.fullmatch(r"(?i)[+-]?inf(inity)?", field)):
+        return repr(-INFINITY if field.startswith("-") else INFINITY)
+    raise draft.error(number, f"{quoted(field)} is not a number below {INFINITY:g}. Correct it.")
+
+
+def _malformed(draft: Draft, number: int, section: str) -> InputError:
+    return draft.error(
+        number,
+        f"{quoted(draft.original[number - 1])} is no valid entry of {section}, nor a supported "
+        "section. Check its fields; names may not hold spaces.",
+    )

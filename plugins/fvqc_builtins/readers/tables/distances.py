@@ -1,0 +1,194 @@
+"""Tables of distances: square, triangular, or one pair a row."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from framework import Floats, InputError
+from fvqc_builtins.readers.files import quoted
+from fvqc_builtins.readers.records import Cities, check_cities
+from fvqc_builtins.readers.tables.amounts import gap_error, read_amounts
+from fvqc_builtins.readers.tables.cells import identity
+from fvqc_builtins.readers.tables.headings import NOTES
+from fvqc_builtins.readers.tables.labels import find_labels
+from fvqc_builtins.readers.tables.pairs import Pairs, number_names, refuse_repeats
+from fvqc_builtins.readers.tables.table import HEADER, Table
+
+
+def from_pairs(pairs: Pairs, missing: float | None) -> Cities:
+    """Rows of from, to and distance."""
+    table = pairs.table
+    names, (starts, ends) = number_names(table, pairs.first, pairs.second)
+    check_cities(table.source, len(names))
+    refuse_repeats(pairs, starts, ends)
+    distances = np.full((len(names), len(names)), np.nan)
+    distances[starts, ends] = read_amounts(table, [pairs.value])[:, 0]
+    rows = {pair: row for row, pair in enumerate(zip(starts, ends, strict=True))}
+    for (start, end), row in rows.items():
+        if start != end and table.cell(row, pairs.value) is None:
+            raise gap_error(table, row, pairs.value)
+
+    def explain(start: int, end: int) -> InputError:
+        if (row := rows.get((start, end), rows.get((end, start)))) is not None and np.isnan(
+            distances[starts[row], ends[row]]
+        ):
+            return gap_error(table, row, pairs.value, fillable=True)
+        return _no_distance(table, names[start], names[end])
+
+    # A pair listed both ways, even with a gap, shows that direction matters.
+    directed = any(start != end and (end, start) in rows for start, end in rows)
+    return Cities(names, _complete(distances, not directed, missing, explain))
+
+
+def from_matrix(table: Table, missing: float | None) -> Cities:
+    """A square or a triangle, with names along either edge, both or neither."""
+    table, label = find_labels(table, square=True)
+    remarks = table.headed(NOTES)
+    columns = [column for column in table.columns if column != label and column not in remarks]
+    if not columns or abs(len(table.rows) - len(columns)) > 1:
+        raise _not_square(table, len(columns))
+    check_cities(table.source, max(len(table.rows), len(columns), 2))
+    values = read_amounts(table, columns)
+    down = None if label is None else table.row_names(label)
+    across = table.column_names(columns) if table.header else None
+    names = down or across
+    if label is not None and down and across:
+        names, starts, ends = _match(table, label, columns, down, across, values)
+    else:
+        values, starts, ends = _position(table, values, named=names is not None)
+    size = max(*starts, *ends) + 1
+    check_cities(table.source, size)
+    distances = np.full((size, size), np.nan)
+    distances[np.ix_(starts, ends)] = values
+    if size > 2:
+        # Software writes a triangle with zeros on its other side.
+        for side in (np.tril_indices(size, -1), np.triu_indices(size, 1)):
+            if np.all(distances[side] == 0) and np.all(distances.T[side] > 0):
+                distances[side] = np.nan
+    # A row may end early only on the side of the diagonal that is left out altogether.
+    sides = np.sign(np.subtract.outer(starts, ends))
+    needed = np.isin(sides, sides[~np.isnan(values) & (sides != 0)])
+    for row, column in np.argwhere(np.isnan(values) & needed):
+        if table.cell(row, columns[column]) is None:
+            raise gap_error(table, row, columns[column])
+
+    def explain(start: int, end: int) -> InputError:
+        for first, second in ((start, end), (end, start)):
+            if first in starts and second in ends:
+                return gap_error(
+                    table, starts.index(first), columns[ends.index(second)], fillable=True
+                )
+        return _not_square(table, len(columns))
+
+    return Cities(names, _complete(distances, _is_one_way(distances), missing, explain))
+
+
+def _match(
+    table: Table,
+    label: int,
+    columns: list[int],
+    down: tuple[str, ...],
+    across: tuple[str, ...],
+    values: Floats,
+) -> tuple[tuple[str, ...], list[int], list[int]]:
+    """All names, and the city of each row and each column."""
+    rows, heads = list(map(identity, down)), list(map(identity, across))
+    known = dict(zip(rows, down, strict=True))
+    if set(rows) != set(heads):
+        # A triangle with no diagonal lacks its first city on one edge and its last on the other.
+        gaps = np.isnan(values)
+        lower = rows[: len(heads) - 1] == heads[1:] or rows[1:] == heads
+        upper = heads[: len(rows) - 1] == rows[1:] or heads[1:] == rows
+        other = dict(zip(heads, across, strict=True))
+        known = other | known if heads[0] not in rows else known | other
+        order = {name: index for index, name in enumerate(known)}
+        side = np.subtract.outer([order[name] for name in rows], [order[name] for name in heads])
+        triangle = gaps[side < 0].all() or gaps[side > 0].all()
+        if not (triangle and (lower or upper or rows == heads[:-1] or heads == rows[:-1])):
+            raise _unmatched(table, label, columns, rows, heads)
+    order = {name: index for index, name in enumerate(known)}
+    return tuple(known.values()), [order[name] for name in rows], [order[name] for name in heads]
+
+
+def _unmatched(
+    table: Table, label: int, columns: list[int], rows: list[str], heads: list[str]
+) -> InputError:
+    places = [(row, label) for row, name in enumerate(rows) if name not in heads]
+    lacking = "column" if places else "row"
+    places += [(HEADER, columns[at]) for at, name in enumerate(heads) if name not in rows]
+    return table.error(
+        *places[0],
+        f"{quoted(table.name(*places[0]))} has no {lacking}. Give each city a row and a column of "
+        "the same name; for coordinates, name the columns x and y, or latitude and longitude.",
+    )
+
+
+def _position(table: Table, values: Floats, named: bool) -> tuple[Floats, list[int], list[int]]:
+    """Place numbers that have no names to match: the values, and each row's and column's city."""
+    size, width = values.shape
+    given = ~np.isnan(values)
+    if size != width:
+        # The column that a lower triangle leaves empty, along with its diagonal, is not there.
+        if size == width + 1 and not np.triu(given).any():
+            return values, list(range(size)), list(range(width))
+        raise _not_square(table, width)
+    lower = np.tri(size, dtype=bool)
+    if size > 1 and np.array_equal(given, lower[::-1]) and table.rows[-1].cells[-1] is None:
+        # An upper triangle whose rows all start at the left edge.
+        values = np.array([np.roll(row, shift) for shift, row in enumerate(values)])
+        given = lower.T
+    cities = list(range(size))
+    diagonal = np.nan_to_num(np.diag(values))
+    # A diagonal holds zeros, or one large number that forbids staying.
+    if not diagonal.any() or (size > 1 and np.all(diagonal == np.nanmax(values))):
+        return values, cities, cities
+    shifted = [city + 1 for city in cities]
+    if np.array_equal(given, lower) or np.array_equal(given, lower.T):
+        if named:
+            raise _not_square(table, width)
+        return (values, shifted, cities) if given[-1, 0] else (values, cities, shifted)
+    if size <= 3 and not (table.header and named and table.text_columns):
+        row = int(np.flatnonzero(diagonal)[0])
+        raise table.error(
+            row,
+            table.columns[row - size],
+            "a city's distance to itself is not 0, so these may not be distances. Write 0, or "
+            "add a header such as x,y or from,to,distance.",
+        )
+    return values, cities, cities
+
+
+def _is_one_way(distances: Floats) -> bool:
+    """Whether only one triangle, in the order of the rows or any other, is given."""
+    given = ~np.isnan(distances)
+    np.fill_diagonal(given, False)
+    return not np.any(given & given.T)
+
+
+def _complete(
+    distances: Floats,
+    mirror: bool,
+    missing: float | None,
+    explain: Callable[[int, int], InputError],
+) -> Floats:
+    distances = np.where(np.isnan(distances) & mirror, distances.T, distances)
+    np.fill_diagonal(distances, 0)
+    gaps = np.isnan(distances)
+    if missing is None and gaps.any():
+        raise explain(*map(int, np.argwhere(gaps)[0]))
+    return np.where(gaps, missing or 0.0, distances)
+
+
+def _no_distance(table: Table, start: str, end: str) -> InputError:
+    return InputError(
+        f"{table.source}: no row leads from {quoted(start)} to {quoted(end)}. "
+        "Add one, or set problem.missing=COST."
+    )
+
+
+def _not_square(table: Table, width: int) -> InputError:
+    return InputError(
+        f"{table.source} has {len(table.rows)} rows and {width} columns of numbers, which are not "
+        "distances between all its cities. Complete the square, or name the columns x and y, "
+        "latitude and longitude, or from, to and distance."
+    )

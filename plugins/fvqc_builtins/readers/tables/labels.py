@@ -1,0 +1,127 @@
+"""Decide which row and column of a matrix hold names, also when the names are numbers."""
+
+from framework import InputError
+from fvqc_builtins.readers.tables.cells import (
+    Cell,
+    counts,
+    identity,
+    is_blank,
+    is_gap,
+    is_number,
+    is_text,
+    rises,
+    spelling,
+    whole_numbers,
+)
+from fvqc_builtins.readers.tables.headings import NAMES, NOTES, means
+from fvqc_builtins.readers.tables.table import HEADER, Table
+
+
+def find_labels(table: Table, *, square: bool = False) -> tuple[Table, int | None]:
+    """The table with its header, if it has one, and the column of row names, if there is one.
+
+    `square` says that the numbers form a square, which settles most doubts.
+    """
+    if table.header is None and _first_row_is_names(table, square):
+        return table.with_header(), 0
+    texts = sorted(set(table.text_columns).difference(table.headed(NOTES)))
+    if table.header is None:
+        return table, texts[0] if texts else None
+    if texts:
+        named = [column for column in table.headed(NAMES) if column in texts]
+        return table, (named or texts)[0]
+    return table, _column_of_numeric_names(table, square)
+
+
+def _is_corner(cell: Cell) -> bool:
+    """Whether a cell says what the rows are, as "Depot" and "worker / job" do."""
+    parts = spelling(cell).replace("\\", "/").split("/")
+    return is_blank(cell) or all(means(part, NAMES) for part in parts)
+
+
+def _first_row_is_names(table: Table, square: bool) -> bool:
+    corner, *top = table.rows[0].cells
+    side = table.column(0)[1:]
+    if not top or any(map(is_gap, top)) or table.text_columns not in ([], [0]):
+        return False
+    distinct = len(set(top)) == len(top)
+    if is_number(corner):
+        if not square and side and _could_be_numbering(table):
+            raise _doubt(
+                table,
+                "If they are names, add a first column of row names under an empty cell; if they "
+                "are costs, add a header above them.",
+            )
+        return False
+    if square and len(side) != len(top) and len(side) + 1 in (len(top), len(top) + 1):
+        return False
+    if side and all(is_number(cell) or is_gap(cell) for cell in side):
+        return _frames_numbers(table, square)
+    if distinct and _is_corner(corner) and (side or not is_blank(corner)):
+        return True
+    if square:
+        return distinct and len(side) == len(top) and not set(top) & {"0", 0.0}
+    if side and (counts(top) or len(top) > 2) and rises(top):
+        raise _doubt(
+            table, "If they are names, empty this cell; if they are costs, add a header above them."
+        )
+    return False
+
+
+def _frames_numbers(table: Table, square: bool) -> bool:
+    """The corner is no number, though the rest of its row and column are: names, or a gap?"""
+    corner, *top = table.rows[0].cells
+    side = table.column(0)[1:]
+    if is_text(corner):
+        return means(corner, NAMES) or (
+            whole_numbers(top) is not None and len(set(top)) == len(top)
+        )
+    if not is_blank(corner) or any(map(is_gap, side)):
+        return False
+    if counts(top) and counts(side):
+        return True
+    ordered = rises(top) and rises(side)
+    if ordered and not any(is_gap(cell) for row in table.rows[1:] for cell in row.cells):
+        return True
+    diagonal = [row.cells[index] for index, row in enumerate(table.rows[: len(top) + 1])]
+    if square and all(map(is_blank, diagonal)) and not (ordered and len(top) > 3):
+        return False
+    if whole_numbers(top + side) is None:
+        return False
+    raise _doubt(
+        table, 'If they are names, write "name" in this cell; if not, write its number, or n/a.'
+    )
+
+
+def _could_be_numbering(table: Table) -> bool:
+    """Whether a first row 1, 2, 3, … stands out from the numbers below it."""
+    top = table.rows[0].cells
+    if len(top) < 3 or not counts(top):
+        return False
+    below = whole_numbers([cell for row in table.rows[1:] for cell in row.cells])
+    return below is None or max(below) > len(below) + len(top)
+
+
+def _column_of_numeric_names(table: Table, square: bool) -> int | None:
+    if len(table.columns) == 1 or (square and len(table.columns) == len(table.rows)):
+        return None
+    corner, side = table.cell(HEADER, 0), table.column(0)
+    if _is_corner(corner) or (square and len(table.columns) == len(table.rows) + 1):
+        return 0
+    if (named := table.headed(NAMES)) and rises(table.column(named[0])):
+        return named[0]
+    # "Job 1" beside "Job 2", or "A" beside "B", heads costs as its neighbour does.
+    first, second = (identity(table.cell(HEADER, column)) for column in (0, 1))
+    siblings = first.rstrip("0123456789")[:-1] == second.rstrip("0123456789")[:-1]
+    if not siblings and rises(side) and (counts(side) or len(side) > 3):
+        raise table.error(
+            HEADER,
+            0,
+            "the numbers in this column could be names or costs. If they are names, empty this "
+            "cell; if they are costs, add a first column of names.",
+        )
+    return None
+
+
+def _doubt(table: Table, fix: str) -> InputError:
+    return table.error(0, 0, f"the numbers in this row could be names or costs. {fix}")

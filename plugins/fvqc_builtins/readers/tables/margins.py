@@ -1,0 +1,157 @@
+"""Find the table among the titles, notes and empty columns around it."""
+
+import re
+from collections import Counter
+from statistics import median
+
+from framework import InputError
+from fvqc_builtins.readers.files import check_table, quoted
+from fvqc_builtins.readers.tables.cells import identity, is_blank, is_number, is_text, spelling
+from fvqc_builtins.readers.tables.grid import Grid, Row
+from fvqc_builtins.readers.tables.headings import FIXED, NAMES, TOTAL, means
+from fvqc_builtins.readers.tables.table import HEADER, Table
+
+_SAMPLE = 60
+
+
+def find_table(grid: Grid) -> Table:
+    """The table in a grid. A header of numbers stays among the rows, for the caller to judge."""
+    rows = _without_notes(grid.rows)
+    numeric = _numeric_columns(rows[:_SAMPLE])
+    if not numeric:
+        example = f", such as {quoted(rows[-1].cells[rows[-1].filled[-1]])}" if rows else ""
+        raise InputError(
+            f"{grid.source} holds no column of numbers, only text{example}. Give a table of plain "
+            "numbers, separated by commas, semicolons or tabs."
+        )
+    start = _header(grid.source, rows[:_SAMPLE], numeric)
+    if start is None:
+        header = None
+        rows = rows[next(index for index, row in enumerate(rows) if not _is_title(row)) :]
+    else:
+        header, rows = rows[start], rows[start + 1 :]
+        if not rows:
+            raise InputError(f"{grid.source} has no rows below its header. Add rows of numbers.")
+        header = _with_corner(header, rows, grid.separator)
+    everything = [header, *rows] if header else rows
+    used = sorted({column for row in everything for column in row.filled})
+    check_table(grid.source, cells=len(used) * len(rows))
+
+    def cut(row: Row) -> Row:
+        size = len(row.cells)
+        return Row(row.number, [row.cells[column] if column < size else None for column in used])
+
+    positions = [column + 1 for column in used]
+    table = Table(
+        grid.source, grid.separator, cut(header) if header else None, [*map(cut, rows)], positions
+    )
+    _check_width(table)
+    return table
+
+
+def _is_title(row: Row) -> bool:
+    filled = row.filled
+    return len(filled) == 1 and is_text(row.cells[filled[0]])
+
+
+def _without_notes(rows: list[Row]) -> list[Row]:
+    """Drop the blocks of remarks that an empty row sets apart, above and below."""
+    width = max((len(row.filled) for row in rows[:_SAMPLE]), default=0)
+    last = max((row.filled[-1] for row in rows[:_SAMPLE]), default=0)
+    start, end = 0, len(rows)
+    for index, row in enumerate(rows[: min(_SAMPLE, end - 1)]):
+        filled = row.filled
+        if len(filled) > 2 or filled[-1] == last or not is_text(row.cells[filled[0]]):
+            break
+        if rows[index + 1].number > row.number + 1:
+            start = index + 1
+    for index in range(end - 1, start, -1):
+        if not _is_title(rows[index]):
+            break
+        # A lone name right below the table is more likely a row that was cut off.
+        text = spelling(rows[index].cells[rows[index].filled[0]])
+        apart = width > 1 and rows[index].number > rows[index - 1].number + 1
+        if apart or re.match(r"(?i)[#*]\s|(source|notes?):", text):
+            end = index
+    return rows[start:end]
+
+
+def _numeric_columns(rows: list[Row]) -> set[int]:
+    numbers: Counter[int] = Counter()
+    texts: Counter[int] = Counter()
+    for row in rows:
+        if found := [column for column in row.filled if is_number(row.cells[column])]:
+            numbers.update(found)
+            texts.update(column for column in row.filled if is_text(row.cells[column]))
+    return {column for column, count in numbers.items() if count >= texts[column]}
+
+
+def _header(source: str, rows: list[Row], numeric: set[int]) -> int | None:
+    """The index of the row of words that heads the most columns of numbers."""
+    tallies = [
+        (sum(map(is_text, cells)), sum(map(is_number, cells)))
+        for row in rows
+        for cells in [[cell for column, cell in enumerate(row.cells) if column in numeric]]
+    ]
+    usual = median(numbers for _, numbers in tallies if numbers)
+    width = max(len(row.filled) for row in rows)
+    best = None
+    for index, (row, (texts, numbers)) in enumerate(zip(rows, tallies, strict=True)):
+        filled = row.filled
+        named = texts and any(means(row.cells[column], FIXED, TOTAL) for column in filled[1:])
+        if texts <= numbers and not named:
+            # A detail such as "Year, 2030" may stand right above the header.
+            detail = best is None and len(filled) == 2 < width and is_text(row.cells[filled[0]])
+            if 2 * numbers >= usual and not detail:
+                break
+        elif len(filled) > 1 or width == 1 or (width == 2 and filled[0] > rows[-1].filled[0]):
+            if best is None or texts + numbers > sum(tallies[best]):
+                best = index
+            elif texts + numbers == sum(tallies[best]):
+                # Group names may stand above a header, as units may stand below one.
+                grouped = _is_headed(row) and not _is_headed(rows[best])
+                if width > 1 and row.number == rows[best].number + 1 and not grouped:
+                    raise InputError(
+                        f"{source}, rows {rows[best].number} and {row.number}: both hold words, "
+                        f"such as {quoted(row.cells[filled[-1]])}. Keep one header, and write "
+                        "plain numbers below it."
+                    )
+                best = index
+    return best
+
+
+def _is_headed(row: Row) -> bool:
+    return any(means(cell, NAMES, FIXED) for cell in row.cells[1:])
+
+
+def _with_corner(header: Row, rows: list[Row], separator: str) -> Row:
+    """Restore the corner cell that R and aligned text leave out of the header."""
+    sample = rows[:_SAMPLE]
+    first = [row.cells[0] for row in sample]
+    if max(len(row.cells) for row in sample) != len(header.cells) + 1:
+        return header
+    if is_blank(header.cells[0]) or not all(map(is_text, first)):
+        return header
+    same_names = list(map(identity, header.cells[:_SAMPLE])) == list(map(identity, first))
+    # With commas, the extra cell may as well be the second half of 1,234.
+    full = all(row.filled[-1] == len(header.cells) for row in sample)
+    if same_names or (full and separator != "," and not means(header.cells[0], NAMES)):
+        return Row(header.number, ["", *header.cells])
+    return header
+
+
+def _check_width(table: Table) -> None:
+    if table.header and table.cell(HEADER, table.columns[-1]) is None:
+        column = table.header.cells.index(None)
+        row, column = next(
+            (index, found)
+            for index, row in enumerate(table.rows)
+            for found in row.filled
+            if found >= column
+        )
+        raise table.error(
+            row,
+            column,
+            f"{quoted(spelling(table.cell(row, column)))} has no heading above it. Give the header "
+            "a cell for each column, and put quotation marks around cells that hold the separator.",
+        )

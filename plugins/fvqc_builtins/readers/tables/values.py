@@ -1,0 +1,156 @@
+"""One value for each facility or worker: a number, a list or a small table."""
+
+import os
+from collections.abc import Sequence
+from numbers import Real
+
+import numpy as np
+
+from framework import Floats, InputError, check_size
+from fvqc_builtins.readers.files import LARGEST, decode, quoted, read_bytes
+from fvqc_builtins.readers.tables.amounts import read_amounts, refuse_gaps, without_total
+from fvqc_builtins.readers.tables.cells import counts, identity, is_number, whole_numbers
+from fvqc_builtins.readers.tables.grid import Grid, text_grid
+from fvqc_builtins.readers.tables.headings import COST, FIXED, NAMES, NOTES
+from fvqc_builtins.readers.tables.margins import find_table
+from fvqc_builtins.readers.tables.table import HEADER, Table
+from fvqc_builtins.readers.tables.workbook import is_workbook, workbook_grid
+
+Places = list[tuple[int, int]]
+
+
+def read_values(
+    spec: object,
+    *,
+    names: Sequence[str] | None,
+    count: int | None,
+    option: str = "problem.fixed_costs",
+) -> Floats:
+    """`count` finite numbers from a number (repeated), a list, or the path of a table.
+
+    A table is one column or one row of values. If it has names too, they are matched to `names`.
+    `count=None` takes as many as a list or table has. Messages call the input `option`.
+
+    >>> read_values(5, names=None, count=3), read_values([1, 2.5], names=None, count=None)
+    (array([5., 5., 5.]), array([1. , 2.5]))
+    """
+    if isinstance(spec, os.PathLike) or (isinstance(spec, str) and _as_number(spec) is None):
+        source = os.fspath(spec)
+        values = _from_table(find_table(_grid(source, option, names, count)), names, option)
+    elif isinstance(spec, Sequence | np.ndarray) and not isinstance(spec, str):
+        source = option
+        items = enumerate(spec, start=1)
+        values = np.array([_finite(item, f"{option}, item {index},") for index, item in items])
+    else:
+        value = _finite(spec, option)
+        if count is None:
+            raise InputError(f"{option} is one number, which gives no size. Use a list or a file.")
+        check_size(option, variables=count)
+        return np.full(count, value)
+    if not len(values) or count not in (None, len(values)):
+        raise InputError(
+            f"{source} has {len(values)} values, not {count or 'one or more'}. "
+            f"Give {option} one value for each, or one number for all."
+        )
+    return values
+
+
+def _as_number(item: object) -> float | None:
+    if isinstance(item, bool) or not isinstance(item, Real | str):
+        return None
+    try:
+        return float(item)
+    except (ValueError, OverflowError):
+        return None
+
+
+def _finite(item: object, what: str) -> float:
+    value = _as_number(item)
+    if value is None or not abs(value) < LARGEST:
+        raise InputError(f"{what} is {quoted(item)}. Use a finite number.")
+    return value
+
+
+def _grid(path: str, option: str, names: Sequence[str] | None, count: int | None) -> Grid:
+    data = read_bytes(path, option)
+    if is_workbook(path, data, None):
+        return workbook_grid(path, data, None, title=FIXED)
+    text = decode(path, data)
+    grid = text_grid(path, text)
+    if grid.separator not in (",", " "):
+        return grid
+    # A single column has no separator, so the marks in 12,5 and 1 200 pass for one.
+    column = text_grid(path, text, separator="")
+    start = next((at for at, row in enumerate(column.rows) if is_number(row.cells[0])), None)
+    if start is None or not all(is_number(row.cells[0]) for row in column.rows[start:]):
+        return grid
+    rows = grid.rows[start:]
+    if len(rows) == 1 and count != 1:
+        return grid
+    if any(len(row.cells) != 2 for row in rows):
+        return column
+    if start and grid.separator == ",":
+        return grid if len(grid.rows[start - 1].filled) == 2 else column
+    firsts = [row.cells[0] for row in rows]
+    if len(rows) > 1 and (counts(firsts) or set(firsts) == set(names or ())):
+        raise InputError(
+            f"{path}, row {rows[0].number}: {quoted(column.rows[start].cells[0])} could be one "
+            'number, or a name and a value. Add the header "value" or "name,value".'
+        )
+    return column
+
+
+def _from_table(table: Table, names: Sequence[str] | None, option: str) -> Floats:
+    words = {*table.text_columns, *table.headed(NOTES)}
+    numeric = [column for column in table.columns if column not in words]
+    if table.header is None and len(table.rows) == 2 and len(numeric) > 2:
+        table = table.with_header()
+    if len(table.rows) == 1 and len(numeric) > 1 and not table.headed(FIXED):
+        columns = numeric
+        labels = [(HEADER, column) for column in columns] if table.header else []
+    else:
+        label, column = _name_and_value(table, numeric, option)
+        columns = [column]
+        if label is not None:
+            table = without_total(table, label, columns)
+        labels = [] if label is None else [(row, label) for row in range(len(table.rows))]
+    values = refuse_gaps(table, columns, read_amounts(table, columns)).ravel()
+    return values[_order(table, labels, names)] if labels else values
+
+
+def _name_and_value(table: Table, numeric: list[int], option: str) -> tuple[int | None, int]:
+    named = table.headed(NAMES)
+    unnamed = [column for column in numeric if column not in named] or numeric
+    priced = [column for column in table.headed(COST) if column in numeric]
+    values = table.headed(FIXED) or priced or unnamed
+    if len(values) == len(table.columns) == 2 and whole_numbers(table.column(0)):
+        values = values[1:]
+    if len(values) != 1:
+        raise InputError(
+            f"{table.source} has {len(values)} columns that could be {option}. Keep one column or "
+            'one row of plain numbers, or name one column "fixed cost".'
+        )
+    texts = sorted(set(table.text_columns).difference(table.headed(NOTES)))
+    labels = [column for column in named if column in texts] + texts + named
+    if len(table.columns) == 2 and not table.headed(NOTES):
+        labels += [0]
+    return next((column for column in labels if column != values[0]), None), values[0]
+
+
+def _order(table: Table, labels: Places, names: Sequence[str] | None) -> list[int]:
+    """Where each of `names` stands among the table's own."""
+    found = table.names(labels)
+    if names is None:
+        numbers = whole_numbers(found)
+        order = list(range(len(found)))
+        return sorted(order, key=numbers.__getitem__) if numbers else order
+    index = {identity(name): position for position, name in enumerate(found)}
+    wanted = set(map(identity, names))
+    absent = [name for name in names if identity(name) not in index]
+    for name, place in zip(found, labels, strict=True):
+        if identity(name) not in wanted:
+            fix = f"Should it be {quoted(absent[0])}?" if absent else "Delete it."
+            raise table.error(*place, f"{quoted(name)} is not a name in problem.file. {fix}")
+    if absent:
+        raise InputError(f"{table.source} has no value for {quoted(absent[0])}. Add one.")
+    return [index[identity(name)] for name in names]

@@ -1,0 +1,147 @@
+"""The cells of one sheet of an xlsx workbook."""
+
+import datetime
+import re
+import warnings
+import zipfile
+from io import BytesIO
+from itertools import islice
+from typing import Any
+
+from framework import InputError
+from fvqc_builtins.readers.files import MAX_ROWS, check_bytes, check_table, quoted, read_bytes
+from fvqc_builtins.readers.tables.cells import Cell, identity, is_number, tidy
+from fvqc_builtins.readers.tables.grid import Grid, Row
+from fvqc_builtins.readers.tables.headings import FIXED, means
+
+
+def is_workbook(path: str, data: bytes, sheet: str | int | None) -> bool:
+    """Whether the file is a workbook, as it must be if a sheet is asked for."""
+    zipped = data.startswith(b"PK\x03\x04")
+    if sheet is not None and not zipped:
+        raise InputError(f"{path} is not an xlsx workbook and has no sheets. Drop problem.sheet.")
+    return zipped
+
+
+def has_fixed_sheet(path: str) -> bool:
+    """Whether a file, already read without error, has a sheet of fixed costs beside another."""
+    import openpyxl
+
+    if not is_workbook(path, data := read_bytes(path), None):
+        return False
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        sheets = openpyxl.load_workbook(BytesIO(data), read_only=True, keep_links=False).worksheets
+    shown = [sheet for sheet in sheets if sheet.sheet_state == "visible"]
+    return {means(sheet.title, FIXED) for sheet in shown} == {True, False}
+
+
+def workbook_grid(
+    path: str, data: bytes, sheet: str | int | None, title: re.Pattern[str] | None = None
+) -> Grid:
+    """Read `sheet`, by name or counted from 1; or else the only sheet with numbers.
+
+    A caller that has no sheet option passes `title`, the heading that marks its sheet.
+    """
+    import openpyxl
+
+    try:
+        with zipfile.ZipFile(BytesIO(data)) as archive:
+            check_bytes(f"{path}, unpacked,", sum(part.file_size for part in archive.infolist()))
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # They are about styles and extensions.
+            book = openpyxl.load_workbook(BytesIO(data), read_only=True, keep_links=False)
+            chosen = _choose(path, book.worksheets, sheet, title)
+            source = f"{path}, sheet {quoted(chosen.title)}" if len(book.worksheets) > 1 else path
+            rows, formulas = _rows(source, chosen)
+            if formulas:
+                saved = openpyxl.load_workbook(BytesIO(data), read_only=True, data_only=True)
+                _put_results(rows, formulas, saved[chosen.title])
+    except InputError:
+        raise
+    except Exception as error:  # A damaged part can fail anywhere in zipfile, expat or openpyxl.
+        raise InputError(
+            f"{path} is cut off, damaged or not an xlsx workbook. Save it again as xlsx or CSV."
+        ) from error
+    width = max(map(len, rows.values()), default=0)
+    check_table(source, cells=width * len(rows))
+    padded = (Row(number, cells + [""] * (width - len(cells))) for number, cells in rows.items())
+    return Grid(source, [row for row in padded if row.filled])
+
+
+def _choose(
+    path: str, sheets: list[Any], wanted: str | int | None, title: re.Pattern[str] | None
+) -> Any:
+    if wanted is not None:
+        numbered = {str(number): sheet for number, sheet in enumerate(sheets, start=1)}
+        known = numbered | {identity(sheet.title): sheet for sheet in sheets}
+        if identity(str(wanted)) not in known:
+            raise InputError(
+                f"{path} has no sheet {quoted(wanted)}. Set problem.sheet to one of "
+                f"{_titles(sheets)}, or to a position counted from 1."
+            )
+        return known[identity(str(wanted))]
+    visible = [sheet for sheet in sheets if sheet.sheet_state == "visible"] or sheets
+    found = [sheet for sheet in visible if title and means(sheet.title, title)] or visible
+    if title is None:
+        found = [sheet for sheet in found if not means(sheet.title, FIXED)] or found
+    if len(found) > 1:
+        found = [sheet for sheet in found if _holds_numbers(sheet)] or found[:1]
+    if len(found) > 1:
+        fix = 'Name the right one "Fixed costs".' if title else "Choose one with problem.sheet."
+        raise InputError(f"{path} has numbers on several sheets: {_titles(found)}. {fix}")
+    return found[0]
+
+
+def _titles(sheets: list[Any]) -> str:
+    return ", ".join(quoted(sheet.title) for sheet in sheets[:20])
+
+
+def _holds_numbers(sheet: Any) -> bool:
+    """A sheet of notes may hold one number, such as a year or a version."""
+    sheet.reset_dimensions()
+    cells = (cell for row in islice(sheet.iter_rows(), 200) for cell in row[:200])
+    numbers = (cell for cell in cells if cell.data_type == "f" or is_number(_cell(cell.value)))
+    return len(list(islice(numbers, 2))) == 2
+
+
+def _rows(source: str, sheet: Any) -> tuple[dict[int, list[Cell]], dict[int, list[int]]]:
+    """The cells by row number, and the columns of each row's formulas."""
+    sheet.reset_dimensions()  # The size that a sheet claims is often wrong.
+    rows, formulas, size = {}, {}, 0
+    for number, row in enumerate(sheet.iter_rows(), start=1):
+        if number > MAX_ROWS:
+            raise InputError(f"{source} claims more than {MAX_ROWS:,} rows. Save it again.")
+        if not row:
+            continue
+        size += len(row)
+        check_table(source, cells=size, columns=len(row))
+        cells = [_cell(cell.value) for cell in row]
+        while cells and cells[-1] == "":
+            cells.pop()
+        if cells:
+            rows[number] = cells
+        if columns := [index for index, cell in enumerate(row) if cell.data_type == "f"]:
+            formulas[number] = columns
+    return rows, formulas
+
+
+def _put_results(rows: dict[int, list[Cell]], formulas: dict[int, list[int]], sheet: Any) -> None:
+    """Replace formulas by their saved results. One never calculated stays text, not a gap."""
+    sheet.reset_dimensions()
+    for number, row in enumerate(sheet.iter_rows(max_row=max(formulas)), start=1):
+        for index in formulas.get(number, ()):
+            if row[index].value is not None or row[index].data_type == "str":
+                rows[number][index] = _cell(row[index].value)
+
+
+def _cell(value: object) -> Cell:
+    if value is None:
+        return ""
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return float(value)
+    if isinstance(value, datetime.datetime):
+        return value.isoformat(" ", "minutes").removesuffix(" 00:00")
+    if isinstance(value, datetime.time):
+        return value.isoformat("minutes")
+    return tidy(str(value))

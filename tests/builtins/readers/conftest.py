@@ -1,0 +1,54 @@
+from pathlib import Path
+
+import openpyxl
+import pytest
+
+from fvqc_builtins.readers.programs import scip
+
+
+@pytest.fixture
+def examples():
+    return Path(__file__).parents[3] / "examples"
+
+
+@pytest.fixture
+def save(tmp_path):
+    """Write text or bytes to a file, and return its path."""
+
+    def write(content, name="table.csv"):
+        path = tmp_path / name
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return str(path)
+
+    return write
+
+
+@pytest.fixture
+def workbook(tmp_path):
+    """Write a workbook with a sheet of rows for each keyword, and return its path."""
+
+    def write(**sheets):
+        book = openpyxl.Workbook()
+        book.remove(book.active)
+        for title, rows in sheets.items():
+            sheet = book.create_sheet(title)
+            for row in rows:
+                sheet.append(row)
+        book.save(tmp_path / "book.xlsx")
+        return str(tmp_path / "book.xlsx")
+
+    return write
+
+
+@pytest.fixture
+def scip_in_process(monkeypatch, capfd):
+    """Spare the start of a process for each file. Other tests cover the real child."""
+
+    def describe(file):
+        capfd.readouterr()
+        try:
+            return scip.describe(file)
+        except OSError:
+            return capfd.readouterr().err
+
+    monkeypatch.setattr(scip, "describe_apart", describe)
