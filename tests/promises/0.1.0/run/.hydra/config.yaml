@@ -1,0 +1,32 @@
+seed: 0
+instances: 2
+starts: 1
+shots: 2000
+evaluations: 30
+cvar: 1.0
+postselect: false
+export: false
+tracking:
+  enabled: true
+  uri: null
+  experiment: null
+  children: true
+reference:
+  optimum: null
+  time_limit: 60.0
+  untrained: false
+problem:
+  file: knapsack.lp
+  name: program
+ansatz:
+  synthesis: paper
+  reuse_ancilla: false
+  name: auto
+simulator:
+  name: auto
+optimizer:
+  elite: 0.05
+  step: 0.2
+  patience: 30
+  name: natural
+resume: null
