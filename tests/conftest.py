@@ -1,13 +1,60 @@
+import gc
 import os
+import shutil
 import sys
 from pathlib import Path
 
-import pytest
-
-from framework.cli.main import main
-
+# Libraries read these on import. The tests share the cores out by process, not by thread.
+os.environ |= dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "RAYON_NUM_THREADS"], "1")
 os.environ["MLFLOW_DISABLE_TELEMETRY"] = "true"
 os.environ.pop("MLFLOW_TRACKING_URI", None)
+gc.set_threshold(200_000, 20, 20)
+
+import oracles  # noqa: E402
+import pytest  # noqa: E402
+import shell  # noqa: E402
+
+from framework import run  # noqa: E402
+from framework.cli.main import main  # noqa: E402
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _share_out_compiling(worker_id):
+    """Each worker compiles other kernels, and then finds the rest in Numba's cache."""
+    if worker_id == "gw0":
+        run(optimizer="natural", evaluations=5, shots=None)
+        run(evaluations=20)
+    elif worker_id == "gw1":
+        circuit = oracles.plan(oracles.instance("facility", customers=4), "layered").circuit
+        oracles.sampler(circuit, "dense", 10).sample(oracles.angles(circuit))
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _drawing():
+    return shell.skip_plots()
+
+
+@pytest.fixture
+def pictures(_drawing, monkeypatch):
+    """Have jobs draw their plots, which otherwise take a fifth of the suite's time."""
+    for name, function in _drawing.items():
+        monkeypatch.setattr(f"framework.output.plots.{name}", function)
+
+
+@pytest.fixture(scope="session")
+def empty_store(tmp_path_factory):
+    from mlflow import MlflowClient
+
+    path = tmp_path_factory.mktemp("store") / "mlflow.db"
+    MlflowClient(f"sqlite:///{path}").search_experiments()
+    return path
+
+
+@pytest.fixture
+def store(empty_store, tmp_path):
+    """The URI of an empty store in the default place. Copying one is quicker than making one."""
+    (tmp_path / "outputs").mkdir()
+    return f"sqlite:///{shutil.copy(empty_store, tmp_path / 'outputs')}"
 
 
 @pytest.fixture

@@ -4,7 +4,9 @@ import itertools
 from collections import Counter
 
 import numpy as np
+from qiskit import transpile
 from qiskit.quantum_info import Statevector
+from qiskit_aer import AerSimulator
 from scipy import stats
 
 from framework import BranchingCircuit, Constraint, Model
@@ -79,6 +81,12 @@ def distribution(shots, size):
 
 
 def statevector(qiskit_circuit, size):
+    """Qiskit's own, or where that takes seconds, Aer's."""
+    if qiskit_circuit.num_qubits > 13:
+        gates = ["u", "x", "ry", "cx", "cz", "ccx", "swap", "cswap"]
+        flat = transpile(qiskit_circuit, basis_gates=gates, optimization_level=0)
+        flat.save_statevector()
+        qiskit_circuit = AerSimulator(method="statevector").run(flat).result().get_statevector()
     probabilities = Statevector(qiskit_circuit).probabilities().reshape(-1, 2**size).sum(axis=0)
     states = np.flatnonzero(probabilities > 1e-24)
     return Counter({tuple((s >> np.arange(size) & 1).tolist()): probabilities[s] for s in states})

@@ -117,7 +117,7 @@ def test_the_exported_circuit_gives_the_reported_distribution(ansatz, tmp_path):
             assert found[bits] == pytest.approx(top["probability"], abs=1e-9)
 
 
-def test_users_names_reach_the_solution_and_stay_text(tmp_path):
+def test_users_names_reach_the_solution_and_stay_text(tmp_path, pictures):
     table = tmp_path / "costs.csv"
     table.write_text("depot,$x^$,Zürich,fixed\n=cmd(),1,2,3\nHull,9,9,9\n", encoding="utf-8")
     run({"name": "facility", "file": table}, optimizer="natural", folder=tmp_path / "run", **OFF)
@@ -126,7 +126,7 @@ def test_users_names_reach_the_solution_and_stay_text(tmp_path):
     assert rows[1:3] == [["'=cmd()", "$x^$", "1.0"], ["'=cmd()", "Zürich", "2.0"]]
 
 
-def test_a_tour_gets_a_picture(tmp_path):
+def test_a_tour_gets_a_picture(tmp_path, pictures):
     run("tsp", optimizer="natural", folder=tmp_path, **OFF)
     for name in ("solution.png", "energy.png", "probabilities.png"):
         assert (tmp_path / name).read_bytes().startswith(b"\x89PNG")

@@ -108,8 +108,10 @@ class Draft:
         if self._finished is None or self._finished[0] != size:
             steps, literals = (np.array(part, np.int32) for part in (self._steps, self._literals))
             angles = np.array(self.angles, dtype=float).reshape(-1, 3).T.copy()
-            parts = steps.reshape(-1, 4), literals, tuple(self.blocks), *angles
-            self._finished = size, Description(self.variables, self.width, *parts)
+            described = Description(
+                self.variables, self.width, steps.reshape(-1, 4), literals, (*self.blocks,), *angles
+            )
+            self._finished = size, described
         return self._finished[1]
 
 

@@ -1,7 +1,7 @@
 """Build an instance's circuits, and refuse whatever cannot work before the long work begins."""
 
 import time
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -14,7 +14,8 @@ from framework.limits import memory_shortfall
 from framework.shots.packed import words_for
 
 
-class Prepared(NamedTuple):
+@dataclass(frozen=True)
+class Prepared:
     """An instance that is ready to train.
 
     Attributes:

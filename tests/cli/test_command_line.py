@@ -15,7 +15,7 @@ DEFAULTS = {"problem": "facility", "ansatz": "feasible", "simulator": "auto", "o
 
 
 def test_the_main_job_writes_its_files_logs_and_equals_the_python_call(tmp_path):
-    done = cli(tmp_path, "problem=facility", "ansatz=feasible")
+    done = cli(tmp_path, "problem=facility", "ansatz=feasible", fresh=True)
     [folder] = tmp_path.glob("outputs/2*/*")
     [line], [expected] = results(folder).values(), run()
     assert line == vars(expected) | {"seconds": 0, "reference_seconds": 0}
@@ -51,7 +51,7 @@ def test_every_config_composes_to_the_defaults_in_the_code(kind, name):
 
 @pytest.mark.parametrize("command", ["--help", "list"])
 def test_help_and_list_import_nothing_heavy(tmp_path, command):
-    done = cli(tmp_path, command, PYTHONPROFILEIMPORTTIME=1)
+    done = cli(tmp_path, command, fresh=True, PYTHONPROFILEIMPORTTIME=1)
     imported = {line.split("|")[-1].strip().split(".")[0] for line in done.stderr.splitlines()}
     assert "framework" in imported
     assert not imported & {"mlflow", "qiskit", "qiskit_aer", "numba", "matplotlib", "scipy"}

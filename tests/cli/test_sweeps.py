@@ -74,14 +74,16 @@ def test_the_slurm_config_composes(tmp_path):
     assert "cpus_per_task: 1" in shown
 
 
-def test_a_sweep_killed_in_the_middle_of_a_line_resumes_with_no_loss(tmp_path, serial, plugin):
+def test_a_sweep_killed_in_the_middle_of_a_line_resumes_with_no_loss(
+    tmp_path, store, serial, plugin
+):
     cli(tmp_path, *SWEEP, code=-signal.SIGKILL, PYTHONPATH=plugin, SABOTAGE="kill everything")
     folder = sweep_folder(tmp_path)
     assert not (folder / "1" / "results.jsonl").read_text().endswith("\n")
     cli(tmp_path, *SWEEP, *JOBLIB, f"resume={folder}", PYTHONPATH=plugin)
     assert results(folder) == serial
     assert len((tmp_path / "computed").read_text().splitlines()) == 12
-    client, runs = mlflow_runs(f"sqlite:///{tmp_path}/outputs/mlflow.db")
+    client, runs = mlflow_runs(store)
     assert sorted(run.info.run_name for run in runs) == ["seed=0", "seed=1", "seed=2"]
     assert len({(run.info.experiment_id, run.data.tags["sweep"]) for run in runs}) == 1
     assert len(client.get_metric_history(runs[0].info.run_id, "energy_std")) == 40

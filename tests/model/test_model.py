@@ -2,7 +2,7 @@ import numpy as np
 import oracles
 import pytest
 
-from framework import Constraint, InputError, Model, Shots
+from framework import Constraint, InputError, Model
 from framework.model.exact import solve_with_highs
 
 
@@ -43,19 +43,6 @@ def test_the_optimum_does_not_depend_on_the_scale_of_the_costs(scale):
 def test_a_bad_model_is_refused(arguments, message):
     with pytest.raises(InputError, match=message):
         Model(**{"variables": ["a", "b"], **arguments})
-
-
-@pytest.mark.parametrize("count", [1, 63, 64, 2048, 2049])
-def test_shots_survive_packing(count):
-    array = np.random.default_rng(count).random((count, 5)) < 0.5
-    shots = Shots.from_array(array)
-    assert np.array_equal(shots.to_array(), array)
-    assert np.array_equal(shots.shot(count - 1), array[-1])
-
-
-def test_qiskit_counts_put_qubit_zero_first():
-    for key in ("10 0000 0011", "0x203"):
-        assert Shots.from_qiskit({key: 1}, qubits=10).shot(0).nonzero()[0].tolist() == [0, 1, 9]
 
 
 @pytest.mark.parametrize(

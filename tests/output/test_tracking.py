@@ -1,4 +1,5 @@
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -60,16 +61,17 @@ def test_a_broken_store_loses_no_result(tmp_path, caplog):
     assert len(results(tmp_path)) == 1
 
 
-def test_results_wait_on_disk_for_a_server_that_is_down(tmp_path):
+def test_results_wait_on_disk_for_a_server_that_is_down(tmp_path, empty_store):
     port = free_port()
     address, sweep = f"http://127.0.0.1:{port}", ["-m", "seed=0,1", "evaluations=20"]
     down = f"http://me:secret@127.0.0.1:{port}"
-    done = cli(tmp_path, *sweep, "hydra.sweep.dir=early", MLFLOW_TRACKING_URI=down)
+    done = cli(tmp_path, *sweep, "hydra.sweep.dir=early", pictures=True, MLFLOW_TRACKING_URI=down)
     assert f"python -m framework upload early --uri {address}" in done.stderr
     assert len(results(tmp_path / "early")) == 2
     assert "secret" not in done.stdout + done.stderr
     assert not any(b"secret" in path.read_bytes() for path in tmp_path.rglob("*") if path.is_file())
 
+    shutil.copy(empty_store, tmp_path / "server.db")
     command = [sys.executable, "-m", "mlflow", "server", "--host", "127.0.0.1", "--port", str(port)]
     command += ["--workers", "1", "--backend-store-uri", "sqlite:///server.db"]
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
@@ -80,7 +82,15 @@ def test_results_wait_on_disk_for_a_server_that_is_down(tmp_path):
     try:
         wait_for(f"{address}/health")
         assert "Logged 2 of 2" in cli(tmp_path, "upload", "early", "--uri", address).stdout
-        cli(tmp_path, "-m", "seed=0,1,2", *sweep[2:], "resume=early", f"tracking.uri={address}")
+        cli(
+            tmp_path,
+            "-m",
+            "seed=0,1,2",
+            *sweep[2:],
+            "resume=early",
+            f"tracking.uri={address}",
+            pictures=True,
+        )
         client, runs = mlflow_runs(address)
         assert sorted(each.info.run_name for each in runs) == ["seed=0", "seed=1", "seed=2"]
         assert "energy.png" in [each.path for each in client.list_artifacts(runs[0].info.run_id)]

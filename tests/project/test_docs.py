@@ -31,7 +31,7 @@ def blocks(page):
     [page for page in PAGES if blocks(page) and page.name != "plugins.md"],
     ids=lambda page: page.name,
 )
-def test_quick_commands_run(page, in_process, tmp_path, capsys):
+def test_quick_commands_run(page, in_process, store, tmp_path, capsys):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     for language, block in blocks(page):
         if language == "python":

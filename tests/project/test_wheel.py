@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import subprocess
 import sys
 import zipfile
@@ -19,6 +20,12 @@ def unpacked(pytestconfig, tmp_path_factory):
     [wheel] = folder.glob("*.whl")
     with zipfile.ZipFile(wheel) as archive:
         archive.extractall(folder / "site")
+    # Numba keeps compiled kernels for as long as their source keeps its size and its time.
+    for cache in pytestconfig.rootpath.glob("framework/*/__pycache__"):
+        place = folder / "site" / cache.relative_to(pytestconfig.rootpath)
+        shutil.copytree(cache, place, ignore=shutil.ignore_patterns("*.pyc"))
+        for source in cache.parent.glob("*.py"):
+            shutil.copystat(source, place.parent / source.name)
     return folder / "site"
 
 

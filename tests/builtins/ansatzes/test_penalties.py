@@ -15,14 +15,14 @@ def test_the_papers_penalties_come_out_with_no_slack(name):
     violation, qubits = penalize(problem.model)
     assert qubits == len(problem.model.variables)
     bits = oracles.all_bits(qubits).astype(int)
-    x = bits[:, problem.x if name == "tsp" else problem.grid.x]
+    x = bits[:, problem.x if name == "tsp" else problem.pairs.x]
     expected = ((x.sum(axis=2) - 1) ** 2).sum(axis=1)
     if name == "tsp":
         expected += ((x.sum(axis=1) - 1) ** 2).sum(axis=1)
     if name in ("assignment", "shift"):
         expected += sum((x[:, j] * x[:, k]).sum(axis=1) for j, k in combinations(range(3), 2))
     if name in ("facility", "shift"):
-        expected += (x * (1 - bits[:, None, problem.grid.y])).sum(axis=(1, 2))
+        expected += (x * (1 - bits[:, None, problem.pairs.y])).sum(axis=(1, 2))
     assert oracles.values(violation, bits) == pytest.approx(expected)
 
 

@@ -86,7 +86,7 @@ def test_xy_mixers_are_fully_feasible(n, m, d):
 
 
 def test_random_facility_instances_follow_the_papers_recipe():
-    grids = [oracles.instance("facility", seed).grid for seed in range(30)]
+    grids = [oracles.instance("facility", seed).pairs for seed in range(30)]
     assert set(np.ravel([grid.fixed for grid in grids])) == {1, 2, 3, 4, 5}
     assert set(np.ravel([grid.costs for grid in grids])) == {0, 1, 2}
 

@@ -15,14 +15,14 @@ def test_a_workbooks_sheet_of_fixed_costs_is_found_and_matched_by_name(tmp_path)
     for row in (["Depot", "Leeds", "York"], ["Hull", 1, 2], ["Selby", 3, 4]):
         costs.append(row)
     book.save(file := tmp_path / "depots.xlsx")
-    assert oracles.instance("facility", file=file).grid.linear().tolist() == [10, 20, 1, 3, 2, 4]
-    assert oracles.instance("shift", file=file, fixed_costs=7).grid.fixed.tolist() == [7, 7]
+    assert oracles.instance("facility", file=file).pairs.linear().tolist() == [10, 20, 1, 3, 2, 4]
+    assert oracles.instance("shift", file=file, fixed_costs=7).pairs.fixed.tolist() == [7, 7]
 
 
 @pytest.mark.parametrize("heading", ["Coût fixe", "Costes fijos", "Costi fissi", "Vaste kosten"])
 def test_fixed_costs_in_other_languages(tmp_path, heading):
     (file := tmp_path / "a.csv").write_text(f",A,{heading}\nx,1,8\ny,2,9\n", encoding="utf-8")
-    assert oracles.instance("facility", file=file).grid.fixed.tolist() == [8, 9]
+    assert oracles.instance("facility", file=file).pairs.fixed.tolist() == [8, 9]
 
 
 def test_without_fixed_costs_the_message_shows_what_was_taken_for_customers(tmp_path):
