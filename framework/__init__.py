@@ -21,6 +21,7 @@ from framework.jobs.result import Result
 from framework.limits import check_size, memory_shortfall
 from framework.model.convert import from_opt_mapper
 from framework.model.model import Model
+from framework.model.program import Program
 from framework.model.quadratic import Quadratic
 from framework.model.rows import Constraint
 from framework.runner import run
@@ -45,6 +46,7 @@ __all__ = [
     "Optimizer",
     "Plan",
     "Problem",
+    "Program",
     "QiskitCircuit",
     "Quadratic",
     "Register",

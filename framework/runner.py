@@ -88,6 +88,8 @@ def run_job(setup: Setup, observers: Iterable[object] = ()) -> Finished:
         solver, results = Solver(setup), []
         for index in range(setup.settings.instances):
             instance = job.instance(index)
+            if index == 0 and (lines := instance.describe_input()):
+                _log.info("%s", "\n  ".join(lines))
             digest = model_digest(instance.model)
             result_id = content_id(setup.identity, index, digest)
             result = store.reuse(index, result_id) if store else None
@@ -99,6 +101,8 @@ def run_job(setup: Setup, observers: Iterable[object] = ()) -> Finished:
             results.append(result)
         if store:
             store.keep_first(len(results))
+        for caveat in dict.fromkeys(caveat for result in results for caveat in result.caveats):
+            _log.warning("%s", caveat)
         if not job.sweep:  # The sweeper warns once for all its jobs.
             warn_of_mixed_versions(results)
         hooks.on_job_end(job=job, results=results)

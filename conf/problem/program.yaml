@@ -1,4 +1,4 @@
-# Any 0/1 model with linear constraints, from an LP or MPS file.
+# Any bounded discrete model, from an LP or MPS file.
 defaults:
   - /hydra/schema/problem/program@_here_
   - _self_

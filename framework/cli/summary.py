@@ -8,7 +8,7 @@ from pathlib import Path
 
 from omegaconf import DictConfig
 
-from framework.components.instance import as_solution
+from framework.components.instance import as_solution, list_values
 from framework.jobs.job import Job
 from framework.jobs.result import Result, warn_of_mixed_versions
 from framework.output.statistics import means
@@ -72,6 +72,12 @@ def _print(title: str, lines: list[Line]) -> None:
 def _solution(job: Job, result: Result) -> Iterator[Line]:
     if result.best_solution is None:
         yield "Best solution", "none: no shot was feasible"
+        if miss := result.nearest_miss:
+            yield "Nearest miss", _shortened(list_values(miss["values"]), 400)
+            for at, row in enumerate(miss["broken"][:_MOST_LINES]):
+                yield "" if at else "It breaks", _shortened(row, 200)
+            if (more := len(miss["broken"]) - _MOST_LINES) > 0:
+                yield "", f"… and {more:,} more, in results.jsonl"
         return
     instance = job.instance(0)
     lines = instance.describe(as_solution(instance, result.best_solution))
@@ -110,6 +116,8 @@ def _scores(result: Result) -> Iterator[Line]:
         yield "", f"routed: {result.routed_cnots:,} at depth {result.routed_two_qubit_depth:,}"
     if result.construction:
         yield "Built by", result.construction
+    if result.dead_ends:
+        yield "", "dead ends are possible: such shots count as infeasible"
     if count := result.feasible_solutions:
         yield "Feasible set", _counted(count, "solution")
     timing = f"{result.seconds:.3g} s for {_counted(result.evaluations, 'evaluation')}"

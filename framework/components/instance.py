@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,6 +10,7 @@ import numpy as np
 from framework.arrays import Solution
 from framework.branching.circuit import BranchingCircuit
 from framework.model.model import Model
+from framework.model.rewriting import Rewritten
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -26,7 +27,7 @@ class Instance:
         return None
 
     def guided_circuit(self) -> BranchingCircuit | None:
-        """A fully feasible circuit whose choices depend on earlier ones, if there is one."""
+        """A fully feasible circuit whose choices depend on earlier ones, if it has its own."""
         return None
 
     def count_solutions(self) -> int | None:
@@ -35,18 +36,30 @@ class Instance:
 
     def describe(self, solution: Solution) -> list[str]:
         """A feasible solution in the problem's own words, as lines."""
-        return [", ".join(self.model.names(solution)) or "every variable at 0"]
+        return [list_values(self.model.values(solution))]
+
+    def describe_input(self) -> list[str]:
+        """What was read from the user's file, as lines, so that a misreading shows at once."""
+        return []
+
+    def caveats(self, solution: Solution) -> list[str]:
+        """Warnings about an answer, such as that it rests on a cost that was only assumed."""
+        return []
 
     def tabulate(self, solution: Solution) -> list[dict[str, Any]]:
         """A feasible solution as the rows of solution.csv."""
-        pairs = zip(self.model.variables, solution, strict=True)
-        return [{"variable": name, "value": int(value)} for name, value in pairs]
+        pairs = self.model.values(solution).items()
+        return [{"variable": name, "value": value} for name, value in pairs]
 
     def draw(self, solution: Solution, axes: Axes) -> None:
         """Draw a feasible solution. If the axes stay empty, no picture is saved."""
 
     def solve_exactly(self, time_limit: float) -> Solution | None:
         """A proven optimal solution, for scoring only, or None if time runs out."""
+        if isinstance(self.model, Rewritten):
+            from framework.model.exact_written import solve_with_scip
+
+            return solve_with_scip(self.model, time_limit)
         from framework.model.exact import solve_with_highs
 
         return solve_with_highs(self.model, time_limit)
@@ -56,3 +69,11 @@ def as_solution(instance: Instance, names: Iterable[str]) -> Solution:
     """From the names of the variables at 1 back to bits."""
     ones = set(names)
     return np.array([name in ones for name in instance.model.variables])
+
+
+def list_values(values: Mapping[str, float]) -> str:
+    """The variables that are not 0: their names alone, if all of them are 1."""
+    shown = {name: value for name, value in values.items() if value}
+    if set(shown.values()) <= {1}:
+        return ", ".join(shown) or "every variable at 0"
+    return ", ".join(f"{name} = {value}".removesuffix(".0") for name, value in shown.items())

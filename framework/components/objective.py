@@ -63,6 +63,7 @@ class Objective:
         self._report = report
         self._scorer = Scorer(model, plan.violation and plan.violation * plan.penalty)
         self._scored: tuple[object, Scores] | None = None
+        self._measured: tuple[Shots, Floats] | None = None
         self.best_angles = np.zeros(plan.circuit.parameters)
         self._best_value = math.inf
 
@@ -82,6 +83,12 @@ class Objective:
         charged = [self._charge(point) for point in points]
         drawn = self._sampler.sample_many(charged)
         return [self._record(*pair).value for pair in zip(charged, drawn, strict=True)]
+
+    def distances(self, shots: Shots) -> Floats:
+        """How far each shot is from feasible: 0 if it is, else about the number of broken rows."""
+        if self._measured is None or self._measured[0] is not shots:
+            self._measured = shots, self._scorer.distances(shots)
+        return self._measured[1]
 
     def _charge(self, angles: ArrayLike) -> Floats:
         if self.remaining < 1:

@@ -26,6 +26,7 @@ class Plan:
         solutions: The number of feasible solutions, if building the circuit told it.
         then: Makes the next plan from this one's trained angles, as a warm start does. The plans
             share the budget equally, and the last one's circuit is scored.
+        dead_ends: Whether a circuit that aims at feasible solutions can miss, even without noise.
     """
 
     circuit: Circuit
@@ -34,6 +35,7 @@ class Plan:
     construction: str = ""
     solutions: int | None = None
     then: Callable[[Floats], Plan] | None = None
+    dead_ends: bool = False
 
 
 @dataclass(frozen=True, eq=False)

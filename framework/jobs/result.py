@@ -55,6 +55,11 @@ class Result:
     angles: list[float] = field(default_factory=list)
     version: str | None = None
     fingerprint: str | None = None
+    best_values: dict[str, float] | None = None
+    dead_ends: bool = False
+    read: list[str] = field(default_factory=list)
+    caveats: list[str] = field(default_factory=list)
+    nearest_miss: dict[str, Any] | None = None
 
     def to_json(self) -> str:
         """One line of strict JSON, with no line break."""
@@ -68,6 +73,8 @@ class Result:
             raise ValueError("the line is no JSON object")
         if values.get("format") != FORMAT:
             raise ValueError(f"its format is {values.get('format')}; this version reads {FORMAT}")
+        if isinstance(names := values.get("best_solution"), list):  # 0.1.0 had bits alone.
+            values.setdefault("best_values", dict.fromkeys(names, 1))
         known = {field.name for field in dataclasses.fields(cls)}
         try:
             return cls(**{name: value for name, value in values.items() if name in known})

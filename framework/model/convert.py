@@ -5,17 +5,14 @@ from typing import Any
 
 from framework.errors import InputError
 from framework.model.model import Model
-from framework.model.rows import Constraint
+from framework.model.program import Program
 
 
 def from_opt_mapper(problem: Any) -> Model:
     """Convert an `OptimizationProblem` of qiskit-addon-opt-mapper, keeping its names.
 
-    An integer variable with bounds within 0 and 1 counts as binary.
-
     Raises:
-        InputError: If a variable is not binary, a constraint is not linear, or the objective has
-            a term of degree three or more.
+        InputError: If a variable is truly continuous or unbounded.
     """
     try:
         from qiskit_addon_opt_mapper import OptimizationProblem
@@ -28,52 +25,40 @@ def from_opt_mapper(problem: Any) -> Model:
             "from_opt_mapper takes an OptimizationProblem of qiskit-addon-opt-mapper, not "
             f"{type(problem).__name__}. For an LP or MPS file, use problem=program."
         )
-    fixings = [row for variable in problem.variables for row in _bounds(variable)]
-    _check_degrees(problem)
-    objective = problem.objective
-    return Model(
-        [variable.name for variable in problem.variables],
-        linear=objective.linear.to_dict(),
-        quadratic=objective.quadratic.to_dict(),
-        offset=objective.constant,
-        sense=objective.sense.name.lower(),
-        constraints=[*map(_row, problem.linear_constraints), *fixings],
-    )
-
-
-def _bounds(variable: Any) -> list[Constraint]:
-    """A row for a binary variable whose bounds exclude 0 or 1."""
-    kind, lower, upper = variable.vartype.name.lower(), variable.lowerbound, variable.upperbound
-    if kind not in ("binary", "integer") or lower <= -1 or upper >= 2:
-        raise InputError(
-            f'Variable "{variable.name}" is {kind}, from {lower:g} to {upper:g}, and only binary '
-            "variables are supported. Declare it with binary_var, or encode it in binary ones."
-        )
-    if lower <= 0 and upper >= 1:
-        return []
-    return [Constraint({variable.name: 1}, lower, upper, f"bounds of {variable.name}")]
-
-
-def _check_degrees(problem: Any) -> None:
-    way_out = "Replace each product of variables by a new binary variable, tied by linear rows."
-    for kind, rows in (
-        ("quadratic", problem.quadratic_constraints),
-        ("of higher order", problem.higher_order_constraints),
+    program = Program(problem.objective.sense.name.lower())
+    domains: list[tuple[dict[Any, float], float, float, str]] = []
+    for variable in problem.variables:
+        name, kind = variable.name, variable.vartype.name.lower()
+        bounds = _bound(variable.lowerbound), _bound(variable.upperbound)
+        if kind == "spin":
+            domains.append(({(name, name): 1}, 1, 1, f"{name} is a spin"))
+        elif kind == "integer" and bounds[0] > -1 and bounds[1] < 2:
+            # This row, with these bounds, is part of the ids that users' results have.
+            if bounds[0] > 0 or bounds[1] < 1:
+                domains.append(({name: 1}, *bounds, f"bounds of {name}"))
+            bounds = 0, 1
+        program.add_variable(name, *bounds, integer=kind != "continuous")
+    program.set_objective(_terms(problem.objective) | {(): problem.objective.constant})
+    for row in (
+        *problem.linear_constraints,
+        *problem.quadratic_constraints,
+        *problem.higher_order_constraints,
     ):
-        if rows:
-            raise InputError(
-                f'Constraint "{rows[0].name}" is {kind}, and constraints must be linear. {way_out}'
-            )
-    for expression in problem.objective.higher_order.values():
-        for names, value in expression.to_dict(use_name=True).items():
-            if value:
-                raise InputError(
-                    f"The objective has the higher-order term {' · '.join(names)}, and may be "
-                    f"quadratic at most. {way_out}"
-                )
+        lower = -math.inf if row.sense.name == "LE" else row.rhs
+        program.add_row(
+            _terms(row), lower, math.inf if row.sense.name == "GE" else row.rhs, row.name
+        )
+    for added in domains:
+        program.add_row(*added)
+    return program.to_model()
 
 
-def _row(constraint: Any) -> Constraint:
-    sense, bound = constraint.sense.name, constraint.rhs
-    lower, upper = -math.inf if sense == "LE" else bound, math.inf if sense == "GE" else bound
-    return Constraint(constraint.linear.to_dict(), lower, upper, constraint.name)
+def _bound(value: float) -> float:
+    """The mapper writes infinity as 1e20."""
+    return math.copysign(math.inf, value) if abs(value) >= 1e20 else value
+
+
+def _terms(holder: Any) -> dict[Any, float]:
+    parts = [holder.linear, *getattr(holder, "higher_order", {}).values()]
+    parts += [holder.quadratic] if hasattr(holder, "quadratic") else []
+    return {key: value for part in parts for key, value in part.to_dict(use_name=True).items()}

@@ -25,6 +25,8 @@ from framework.simd import (
 
 # What a row asks of its literals. Any other row is WEIGHTED, and is summed shot by shot.
 AT_LEAST_ONE, AT_MOST_ONE, WEIGHTED = 1, 2, 4
+# What a weighted row adds to a shot's distance for being broken at all.
+_BROKEN = 0.25
 # Below this many shots in a block, adding to each is quicker than adding to 64 at a time.
 _FEW = 128
 # The rows of a megabyte stay in the cache unaided.
@@ -82,6 +84,35 @@ def evaluate(pairs: Ints, coefficients: Floats, offset: float, shots: Shots) -> 
     return sums[: shots.count]
 
 
+@inline
+def _miscounted(
+    vectors: Words, slots: Ints, kind: int, literals: Ints, first: int, last: int
+) -> Any:
+    """The shots that break a row which counts its literals."""
+    once = twice = wrong = splat(0, BLOCK)
+    for entry in range(first, last):
+        literal = np.int64(literals[np.uint32(entry)])
+        slot = slots[np.uint32(literal >> 1)]
+        if slot > 0 or literal & 1:
+            _look_ahead(vectors, slot)
+            ones = read(vectors, slot) ^ splat(-(literal & 1), BLOCK)
+            once, twice = once | ones, twice | once & ones
+    if kind & AT_LEAST_ONE:
+        wrong = ~once
+    return wrong | twice if kind & AT_MOST_ONE else wrong
+
+
+@kernel
+def _sum_row(
+    vectors: Words, slots: Ints, literals: Ints, weights: Floats, sums: Floats, scratch: Words
+) -> None:
+    sums[:] = 0
+    for entry in range(len(literals)):
+        slot = slots[literals[entry] >> 1]
+        if slot > 0:
+            _add_where(read(vectors, slot), weights[entry], sums, 0, scratch)
+
+
 @kernel
 def check_rows(
     vectors: Words,
@@ -91,45 +122,43 @@ def check_rows(
     needs: Ints,
     literals: Ints,
     numbers: Floats,
+    distances: Floats,
 ) -> Words:
     """One bit a shot: whether it meets every row.
 
-    A row is its kind, where its literals end, and for a WEIGHTED one where its two bounds and its
-    coefficients begin in `numbers`. It holds anyway where the qubit that it `needs` is 0.
+    A row is its kind, where its literals end, and for a WEIGHTED one where its two bounds, its
+    largest coefficient and all its coefficients begin in `numbers`. It holds anyway where the qubit
+    that it `needs` is 0. Unless `distances` is empty, each broken row adds to a shot's entry.
     """
     feasible, scratch = np.empty(BLOCK * len(blocks), np.uint64), np.empty(BLOCK, np.uint64)
     sums = np.empty(64 * BLOCK)
     for block in range(len(blocks)):
-        good, slots = first_lanes(min(count - 64 * BLOCK * block, 64 * BLOCK)), blocks[block]
+        lanes, slots = first_lanes(min(count - 64 * BLOCK * block, 64 * BLOCK)), blocks[block]
+        good, at = lanes, BLOCK * block
         for row in range(len(rows)):
             if needs[row] >= 0 and slots[np.uint32(needs[row])] <= 0:
                 continue
             kind, place = rows[row, 0], rows[row, 2]
             first, last = rows[row - 1, 1] if row else 0, rows[row, 1]
-            if kind == WEIGHTED:
-                sums[:] = 0
-                for entry in range(first, last):
-                    ones = read(vectors, slots[literals[entry] >> 1])
-                    _add_where(ones, numbers[place + 2 + entry - first], sums, 0, scratch)
-                lower, upper = splat(numbers[place], 64), splat(numbers[place + 1], 64)
-                for word in range(BLOCK):
-                    found = load(sums, 64 * word, 64)
-                    scratch[word] = less(found, lower) | less(upper, found)
-                good = good & ~load(scratch, 0, BLOCK)
+            if kind != WEIGHTED:
+                wrong = lanes & _miscounted(vectors, slots, kind, literals, first, last)
+                good = good & ~wrong
+                if len(distances) and any_set(wrong):
+                    _add_where(wrong, 1.0, distances, at, scratch)
                 continue
-            once = twice = splat(0, BLOCK)
-            for entry in range(first, last):
-                literal = np.int64(literals[np.uint32(entry)])
-                slot = slots[np.uint32(literal >> 1)]
-                if slot > 0 or literal & 1:
-                    _look_ahead(vectors, slot)
-                    ones = read(vectors, slot) ^ splat(-(literal & 1), BLOCK)
-                    once, twice = once | ones, twice | once & ones
-            if kind & AT_LEAST_ONE:
-                good = good & once
-            if kind & AT_MOST_ONE:
-                good = good & ~twice
-        store(feasible, BLOCK * block, good)
+            _sum_row(vectors, slots, literals[first:last], numbers[place + 3 :], sums, scratch)
+            lower, upper = splat(numbers[place], 64), splat(numbers[place + 1], 64)
+            for word in range(BLOCK):
+                found = load(sums, 64 * word, 64)
+                below = less(found, lower)
+                scratch[word] = below | less(upper, found)
+                if len(distances) and scratch[word]:
+                    excess = where(below, lower - found, found - upper)
+                    old = load(distances, 64 * (at + word), 64)
+                    more = excess * splat(1 / numbers[place + 2], 64) + splat(_BROKEN, 64)
+                    store(distances, 64 * (at + word), where(scratch[word], old + more, old))
+            good = good & ~load(scratch, 0, BLOCK)
+        store(feasible, at, good)
     return feasible
 
 
@@ -155,7 +184,7 @@ def score(
     """
     energies[:] = numbers[0]
     add_terms(vectors, blocks, pairs[:cost_terms], coefficients[:cost_terms], energies)
-    feasible[:] = check_rows(vectors, blocks, count, rows, needs, literals, numbers)
+    feasible[:] = check_rows(vectors, blocks, count, rows, needs, literals, numbers, energies[:0])
     best, lowest = -1, np.inf
     for word in range(len(feasible)):
         better = feasible[word] & less(load(energies, 64 * word, 64), splat(lowest, 64))

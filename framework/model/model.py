@@ -9,10 +9,12 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import ArrayLike
 
+from framework.arrays import Floats, Solution
 from framework.errors import InputError
 from framework.limits import check_size
 from framework.model.quadratic import Quadratic
 from framework.model.rows import Constraint, Rows, stack
+from framework.model.written import breach
 
 
 class Model:
@@ -73,13 +75,29 @@ class Model:
 
     def is_feasible(self, solution: ArrayLike) -> bool:
         """Whether one solution meets every constraint."""
-        rows = rows_of(self)
-        sums = rows.sum(rows.coefficients * np.asarray(solution)[rows.variables])
-        return bool(np.all((rows.lower <= sums) & (sums <= rows.upper)))
+        return bool(self._check(solution)[1].all())
 
     def names(self, solution: ArrayLike) -> list[str]:
         """The names of the variables at 1."""
         return [self.variables[index] for index in np.flatnonzero(solution)]
+
+    def values(self, solution: ArrayLike) -> dict[str, float]:
+        """The value of each of the user's own variables. Rewriting may have made bits of them."""
+        return dict(zip(self.variables, np.asarray(solution, dtype=int).tolist(), strict=True))
+
+    def broken(self, solution: ArrayLike) -> list[str]:
+        """The constraints that a solution breaks, in words."""
+        sums, met = self._check(solution)
+        words = []
+        for at in np.flatnonzero(~met).tolist():
+            row = self.constraints[at]
+            words += breach(row.name or f"row {at + 1}", sums[at], row.lower, row.upper, 0)
+        return words
+
+    def _check(self, solution: ArrayLike) -> tuple[Floats, Solution]:
+        rows = rows_of(self)
+        sums = rows.sum(rows.coefficients * np.asarray(solution)[rows.variables])
+        return sums, (rows.lower <= sums) & (sums <= rows.upper)
 
     def _index(self, variable: Any) -> int:
         if isinstance(variable, int | np.integer) and 0 <= variable < len(self.variables):

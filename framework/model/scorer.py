@@ -58,6 +58,18 @@ class Scorer:
         found = kernels.score(*sparse, shots.count, *self._tables, energies, feasible)
         return Scores(energies[: shots.count], feasible, *found)
 
+    def distances(self, shots: Shots) -> Floats:
+        """How far each shot is from feasible; 0 if it is.
+
+        A row that asks for at least or at most one literal counts 1 if broken. Any other counts a
+        quarter, plus its excess in units of its largest coefficient.
+        """
+        distances = np.zeros(64 * words_for(shots.count))
+        kernels.check_rows(
+            *as_sparse(shots, self.qubits), shots.count, *self._tables[3:], distances
+        )
+        return distances[: shots.count]
+
 
 def _classify(rows: Rows, first_number: int) -> tuple[Ints, Ints, Ints, Floats]:
     """Lay the rows out for `check_rows`. Most count literals: x ≤ y is at most one of x, ¬y."""
@@ -72,7 +84,7 @@ def _classify(rows: Rows, first_number: int) -> tuple[Ints, Ints, Ints, Floats]:
     for row in np.flatnonzero(~counting):
         places[row] = first_number + len(numbers)
         weights = rows.coefficients[rows.starts[row] : rows.starts[row + 1]]
-        numbers += [rows.lower[row], rows.upper[row], *weights]
+        numbers += [rows.lower[row], rows.upper[row], np.abs(weights).max(initial=1e-300), *weights]
     # In order of their last variable, rows that share qubits find them still in the cache.
     owners, lasts = np.arange(len(sizes)).repeat(sizes), np.zeros(len(sizes), np.int32)
     np.maximum.at(lasts, owners, rows.variables)

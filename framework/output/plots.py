@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from framework.arrays import Solution
-from framework.components.instance import Instance, as_solution
+from framework.components.instance import Instance, as_solution, list_values
 from framework.jobs.result import Result
 from framework.output.statistics import trace_band
 
@@ -72,9 +72,10 @@ def plot_probabilities(instance: Instance, result: Result, path: Path) -> None:
             kind = (
                 "optimal" if found["optimal"] else "feasible" if found["feasible"] else "infeasible"
             )
-            words = ", ".join(found["solution"]) or "every variable at 0"
+            solution = as_solution(instance, found["solution"])
+            words = list_values(instance.model.values(solution))
             if found["feasible"]:
-                words = "; ".join(instance.describe(as_solution(instance, found["solution"])))
+                words = "; ".join(instance.describe(solution))
             text = f"{found['probability']:.2%} · cost {found['cost']:,.10g} · {words}"
             axes.barh(row, 100 * found["probability"], 0.35, color=_COLOURS[kind])
             axes.text(

@@ -14,7 +14,9 @@ def solution_table(job: SavedJob) -> Table:
         result = min(job.results, key=_rank)
     if result.best_solution is None:
         caption = f"Instance {result.instance} gave no feasible solution."
-        return Table("solution", "Best solution", caption, [], [])
+        rows = [[row] for row in result.nearest_miss["broken"]] if result.nearest_miss else []
+        columns = [Column("broken", "its nearest miss breaks", text=True)] if rows else []
+        return Table("solution", "Best solution", caption, columns, rows)
     noun = "cost" if result.sense == "minimize" else "objective, which is maximised,"
     optimum = "unknown" if result.optimum is None else f"{result.optimum:,.12g}"
     caption = (
@@ -22,8 +24,8 @@ def solution_table(job: SavedJob) -> Table:
         f"{optimum}."
     )
     header, *rows = _own_words(job, result) or [
-        ["variables at 1"],
-        *([name] for name in result.best_solution or ["(none)"]),
+        ["variable", "value"],
+        *([name, str(value)] for name, value in (result.best_values or {"(all)": 0}).items()),
     ]
     columns = [Column(name, name, text=True) for name in header]
     return Table("solution", "Best solution", caption, columns, rows)

@@ -2,11 +2,13 @@
 
 import math
 import time
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from framework.arrays import Solution
 from framework.jobs.job import Stream
 from framework.jobs.result import Result, product_version
+from framework.model.model import Model
+from framework.model.scorer import Scorer
 from framework.shots.packed import Shots
 from framework.training.loop import Log, Logged, Trained
 from framework.training.outcome import Outcome, PenaltyAudit, assess
@@ -57,6 +59,11 @@ def make_result(
         kept_share=outcome.feasible_probability if settings.postselect else None,
         best_cost=cost,
         best_solution=None if best is None else model.names(best),
+        best_values=None if best is None else _values(model, best),
+        nearest_miss=_nearest_miss(model, trained) if best is None else None,
+        read=prepared.instance.describe_input(),
+        caveats=[] if best is None else prepared.instance.caveats(best),
+        dead_ends=plan.dead_ends,
         optimum=reference.optimum,
         gap=reference.gap(model, cost),
         top_solutions=outcome.top_solutions,
@@ -79,7 +86,21 @@ def _answer(prepared: Prepared, final: Shots, log: Log, reference: Reference) ->
     """The best feasible shot so far, or in exact mode the most probable feasible solution."""
     outcome = assess(prepared.instance.model, final, reference)
     best = log.best_shot if prepared.setup.settings.shots else outcome.likeliest_feasible
+    if best is not None and (broken := prepared.instance.model.broken(best)):
+        raise RuntimeError(f"A shot that passed as feasible is not: {broken[0]}. This is a bug.")
     return _Answer(outcome, best, None if best is None else prepared.instance.model.cost(best))
+
+
+def _values(model: Model, solution: Solution) -> dict[str, float]:
+    return {name: value for name, value in model.values(solution).items() if value}
+
+
+def _nearest_miss(model: Model, trained: Trained) -> dict[str, Any]:
+    """In exact mode, the nearest among the solutions that the final circuit can give."""
+    miss, shots = trained.log.nearest_miss, trained.final.shots
+    if miss is None:
+        miss = shots.shot(int(Scorer(model).distances(shots).argmin()))[: len(model.variables)]
+    return {"values": _values(model, miss), "broken": model.broken(miss)}
 
 
 def _untrained(

@@ -26,6 +26,9 @@ class Log:
     first_angles: Floats | None = None
     best_shot: Solution | None = None
     best_energy: float = math.inf
+    # Kept only until a shot is feasible.
+    nearest_miss: Solution | None = None
+    nearest_distance: float = math.inf
 
     def count(self, energy: float) -> None:
         self.trace.append(energy)
@@ -66,6 +69,11 @@ class Logged(Objective):
         if shots.weights is None and scores.lowest < log.best_energy:
             log.best_energy = scores.lowest
             log.best_shot = shots.shot(scores.best)[: self._variables]
+        elif shots.weights is None and log.best_shot is None:
+            nearest = int((distances := self.distances(shots)).argmin())
+            if distances[nearest] < log.nearest_distance:
+                log.nearest_distance = distances[nearest]
+                log.nearest_miss = shots.shot(nearest)[: self._variables]
         return scores
 
 

@@ -47,4 +47,4 @@ def find_reference(instance: Instance, settings: Scoring) -> Reference:
     if solution is None:
         return Reference(None, seconds=seconds)
     size = Quadratic(objective.pairs, np.abs(objective.coefficients), abs(objective.offset))
-    return Reference(objective(solution), 1e-12 * size(solution), seconds)
+    return Reference(instance.model.cost(solution), 1e-12 * size(solution), seconds)

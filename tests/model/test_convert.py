@@ -40,27 +40,34 @@ def test_integers_within_0_and_1_are_binary():
     assert feasible == [(0, 0, 1), (1, 0, 1)]
 
 
+@pytest.mark.parametrize("sense", ["minimize", "maximize"])
+def test_integers_spins_and_products_agree_with_the_mapper(sense):
+    problem = mapper.OptimizationProblem()
+    problem.binary_var("a"), problem.spin_var("s"), problem.integer_var(-1, name="n")
+    problem.continuous_var(0, 2.5, "spare")
+    problem.linear_constraint({"n": 1, "a": 1, "spare": 1}, "==", 2)
+    problem.quadratic_constraint({"a": 1}, {("s", "n"): 1}, "<=", 1)
+    problem.higher_order_constraint(higher_order={3: {("a", "s", "n"): 1}}, sense=">=", rhs=0)
+    getattr(problem, sense)(2, {"s": 1}, {("n", "n"): 3}, {3: {("a", "s", "n"): -2}})
+    points = ([a, s, n, 2 - a - n] for a in (0, 1) for s in (-1, 1) for n in range(-1, 9))
+    expected = {tuple(x): problem.objective.evaluate(x) for x in points if problem.is_feasible(x)}
+    model = from_opt_mapper(problem)
+    found = {
+        tuple(model.values(bits).values()): model.objective(bits)
+        for bits in itertools.product([0, 1], repeat=len(model.variables))
+        if model.is_feasible(bits)
+    }
+    assert found == pytest.approx(expected)
+    assert len(found) > 4
+
+
 @pytest.mark.parametrize(
-    ("change", "message"),
-    [
-        (lambda p: p.integer_var(0, 5, "trucks"), '"trucks" is integer, from 0 to 5'),
-        (lambda p: p.integer_var(-1, 1, "sign"), '"sign" is integer'),
-        (lambda p: p.continuous_var(0, 1, "share"), '"share" is continuous'),
-        (lambda p: p.spin_var("s"), '"s" is spin'),
-        (
-            lambda p: p.quadratic_constraint(quadratic={("a", "b"): 1}, name="pair"),
-            '"pair" is quadratic',
-        ),
-        (
-            lambda p: p.higher_order_constraint(higher_order={3: {("a", "b", "c"): 1}}, name="t"),
-            '"t" is of higher order',
-        ),
-        (lambda p: p.minimize(higher_order={3: {("a", "b", "c"): 1}}), "term a · b · c"),
-    ],
+    ("kind", "message"), [("integer", "is an integer with no upper"), ("continuous", "is contin")]
 )
-def test_what_does_not_fit_is_named(problem, change, message):
-    change(problem)
-    with pytest.raises(InputError, match=message):
+def test_what_does_not_fit_is_named(problem, kind, message):
+    getattr(problem, f"{kind}_var")(name="odd")
+    problem.minimize(quadratic={("odd", "a"): 1})
+    with pytest.raises(InputError, match=f'"odd" {message}'):
         from_opt_mapper(problem)
 
 

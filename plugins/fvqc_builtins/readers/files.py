@@ -1,13 +1,16 @@
-"""From a path to bytes and text: the size limit, gzip and character encodings."""
+"""From a path to bytes and text: the size limit, compression and character encodings."""
 
+import bz2
 import codecs
 import gzip
 import logging
+import lzma
 import re
 import stat
 import zlib
 from io import BytesIO
 from pathlib import Path
+from typing import Any
 
 from framework import InputError
 
@@ -18,6 +21,12 @@ MAX_LINES = 4_000_000
 MAX_ROWS, MAX_COLUMNS = 2**20, 2**14  # As in a spreadsheet.
 
 _LOG = logging.getLogger("framework")
+
+_PACKED: dict[str, tuple[bytes, Any]] = {
+    "gzip": (b"\x1f\x8b", gzip.open),
+    "xz": (b"\xfd7zXZ\0", lzma.open),
+    "bzip2": (b"BZh[1-9](?:1AY&SY|\x17)", bz2.open),
+}
 
 # UTF-32 comes first, as its little-endian mark begins with that of UTF-16.
 _MARKS = (
@@ -45,7 +54,7 @@ _WORD = re.compile(r"[^\0-@\[-`{-\x7f\s€‘’“”„«»–—…°·•№
 
 
 def read_bytes(path: str, option: str = "problem.file") -> bytes:
-    """The content of a file, unpacked if it is gzipped. `option` is the key that named it."""
+    """The content of a file, unpacked if it is compressed. `option` is the key that named it."""
     try:
         file = Path(path).expanduser()
         status = file.stat()
@@ -62,12 +71,14 @@ def read_bytes(path: str, option: str = "problem.file") -> bytes:
     except (OSError, ValueError, RuntimeError) as error:
         cause = getattr(error, "strerror", None) or error
         raise InputError(f"{path} cannot be read: {cause}. Check {option}.") from None
-    if data.startswith(b"\x1f\x8b"):
-        try:
-            data = gzip.GzipFile(fileobj=BytesIO(data)).read(MAX_BYTES + 1)
-        except (OSError, EOFError, zlib.error):
-            raise InputError(f"{path} is a cut-off or damaged gzip file. Pack it again.") from None
-        check_bytes(f"{path}, unpacked,", len(data))
+    for kind, (mark, unpack) in _PACKED.items():
+        if re.match(mark, data):
+            try:
+                data = unpack(BytesIO(data)).read(MAX_BYTES + 1)
+            except (OSError, EOFError, zlib.error, lzma.LZMAError):
+                message = f"{path} is a cut-off or damaged {kind} file. Pack it again."
+                raise InputError(message) from None
+            check_bytes(f"{path}, unpacked,", len(data))
     return data
 
 

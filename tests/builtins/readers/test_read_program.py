@@ -1,4 +1,6 @@
+import bz2
 import gzip
+import lzma
 import math
 from itertools import product
 
@@ -6,7 +8,7 @@ import numpy as np
 import pytest
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from framework import InputError
+from framework import InputError, Instance
 from fvqc_builtins.readers import read_program
 from fvqc_builtins.readers.programs import scip
 
@@ -107,6 +109,13 @@ WRITTEN = {
     "PuLP's comment": "*SENSE:Maximize\n" + MPS.replace(SENSE, ""),
     "PuLP's OBJSENSE": SENSE + MPS.replace(SENSE, ""),
     "OBJSENSE on one line": MPS.replace(SENSE, "OBJSENSE MAXIMIZE\n"),
+    "OBJSENSE below ROWS": MPS.replace(SENSE, "").replace("COLUMNS", SENSE + "COLUMNS"),
+    "OBJSENSE last": MPS.replace(SENSE, "").replace("ENDATA", SENSE + "ENDATA"),
+    "OBJNAME last": MPS.replace(" N ", " N other\n N ").replace("ENDATA", "OBJNAME obj\nENDATA"),
+    "lower bounds last": MPS.replace("QUADOBJ", " LO bnd a 0\n LI bnd c 0\n LO bnd b 0\nQUADOBJ"),
+    "a variable named bin": CPLEX.replace(" a b c", "a\nbin\nc")
+    .replace(" b ", " bin ")
+    .replace("*b", "*bin"),
     "QMATRIX": MPS.replace("QUADOBJ", "QMATRIX\n    b  a  4"),
     "no set names": MPS.replace("rhs", "").replace("rng", "").replace("bnd", ""),
     "range on an equality": MPS.replace(" L ", " E ").replace("rng  size  1", "rng  size  -1"),
@@ -226,8 +235,13 @@ def test_order_and_fixed_unused_and_tiny(save):
     [
         (SMALL, "End\n", "", "does not end with End"),
         (SMALL, "End\n", "End\n z\n", 'line 8: "z" follows End'),
-        (SMALL, " x y\n", " x\n", 'variable "y" is continuous from 0 to inf, not binary'),
-        (SMALL, "Binaries", "Generals", 'variable "x" is an integer from 0 to inf'),
+        (
+            SMALL.replace("x + y", "2 x + y"),
+            " x y\n",
+            " x\n",
+            'variable "y" is continuous, and is neither',
+        ),
+        (SMALL, "Binaries", "Generals", 'variable "x" is an integer with no upper bound'),
         (SMALL, "Binaries", "Bounds\n x >= 2\nBinaries", "is infeasible"),
         (SMALL, "2 y", "nan y", 'line 2: "nan" is not a number'),
         (SMALL, "2 y", "inf y", 'line 2: "inf" is not a number'),
@@ -235,22 +249,28 @@ def test_order_and_fixed_unused_and_tiny(save):
         (SMALL, "Minimize", "Minimze", 'line 1: "Minimze" begins neither'),
         (SMALL, "Subject To", "", "line 4: a constraint stands in the objective"),
         (SMALL, "Subject To", "Maximize\n x\nSubject To", "several objectives"),
-        (SMALL, "x + y", "[ x * y ]", 'constraint "cover" is quadratic'),
-        (SMALL, "x + y", "x = 1 -> y", '"cover: x = 1 -> y >= 1" is an indicator constraint'),
-        (SMALL, "End", "SOS\n pick: S1:: x:1 y:2\nEnd", '"pick: S1.*" is an SOS constraint'),
         (SMALL, "End", "Semis\n x\nEnd", '"x" is a semi-continuous variable'),
         (SMALL, "End", "General Constraints\n g: x = OR ( y )\nEnd", "a general constraint"),
+        (SMALL, "End", "SOS\n pick: S2:: x:1 y:2\nEnd", "an SOS constraint of type 2"),
+        (SMALL, "End", "SOS\n pick: S1:: x:1 z:2\nEnd", 'line 8: "z" is not in the model'),
+        (SMALL, "End", "SOS\n x y\nEnd", "line 8: .* is not like"),
+        (SMALL, "x + y", "z = 1 -> y", 'switched by "z"'),
+        (SMALL, "x + y", "x = 2 -> y", "line 4: an indicator must begin"),
+        (SMALL, "+ y >= 1", ">= 1 - y\n - x >= -1", "line 4: .* on the right"),
+        (SMALL, "+ y >= 1", ">= y", "line 4: .* on the right"),
+        (SMALL.replace("2 y", "gen + y"), " x y", " x y\n gen", "both a variable and a keyword"),
+        (MPS, "ENDATA", "INDICATORS\n IF sise a 1\nENDATA", '"sise" is not in ROWS'),
+        (MPS, "ENDATA", "SOS\n S2 SOS pick\nENDATA", "of type 2"),
+        (MPS, "BV bnd  b", "FX bnd  bb 0", '"bb" is not in COLUMNS'),
+        (MPS, "ROWS", "OBJNAME\n profit\nROWS", 'line 5: "profit" is not in ROWS'),
+        (MPS, "ROWS", "OBJNAME size\nROWS", '"size" is no N row'),
         (MPS, "ENDATA", "", "does not end with ENDATA"),
         (MPS, "obj  3", "obj  NaN", 'line 10: "NaN" is not a number'),
         (MPS, "obj  3", "obj  3,5", 'line 10: "3,5" is not a number'),
         (MPS, "c  size", "c  sise", 'line 12: "sise" is not in ROWS'),
         (MPS, " L  size", " L", "line 6: .* no valid entry of ROWS"),
         (MPS, "c  size", "a  size", "line 12: .*<a>"),
-        (MPS, "a  1\n", "a  4\n", 'variable "a" is an integer from 0 to 4'),
         (MPS, "BV bnd", "BV other", "two sets of values"),
-        (MPS, "QUADOBJ", "QCMATRIX size", 'constraint "size" is quadratic'),
-        (MPS, "ENDATA", "SOS\n S1 SOS pick\nENDATA", '"S1 SOS pick" is an SOS constraint'),
-        (MPS, "ENDATA", "INDICATORS\n IF size a 1\nENDATA", "is an indicator constraint"),
     ],
     ids=lambda value: value[:20],
 )
@@ -303,8 +323,8 @@ def test_published_quadratic_and_integer_files(data):
     model = read_program(str(data / "programs" / "farm_qubo.lp"))
     bits = (np.arange(2**17)[:, None] >> np.arange(17) & 1).astype(bool)
     assert (bits[:, model.objective.pairs].all(axis=2) @ model.objective.coefficients).max() == 10
-    with pytest.raises(InputError, match='variable "x0" is an integer from 0 to 4'):
-        read_program(str(data / "programs" / "not-binary" / "op_ip1.lp"))
+    model = read_program(str(data / "programs" / "not-binary" / "op_ip1.lp"))
+    assert model.cost(Instance(model).solve_exactly(10)) == 6
 
 
 LAZY_LP = """Maximize
@@ -343,3 +363,69 @@ ENDATA
 def test_the_level_of_lazy_constraints_is_no_coefficient(save, text):
     rows = read_program(save(text, "model")).constraints
     assert [(row.terms, row.upper) for row in rows] == [({0: 1, 1: 1}, 1), ({1: 1, 2: 1}, 1)]
+
+
+@pytest.mark.usefixtures("scip_in_process")
+@pytest.mark.parametrize("library", [gzip, lzma, bz2], ids=["gzip", "xz", "bzip2"])
+def test_compressed_files(save, library):
+    packed = library.compress(MPS.encode())
+    check_meaning(read_program(save(packed, "model")))
+    with pytest.raises(InputError, match="cut-off or damaged"):
+        read_program(save(packed[:-20], "model"))
+    with pytest.raises(InputError, match="over the limit"):
+        read_program(save(library.compress(bytes(2**20)) * 65, "model"))
+
+
+LOGICAL_LP = """Subject To
+ few:
+ z = 0 -> a + b <= 1
+ few: a + n >= 1
+SOS
+ one:
+ S1:: b:1
+ n : 2
+Bounds
+ n <= 2
+Binaries
+ z a b
+Generals
+ n
+End
+"""
+LOGICAL_MPS = """NAME
+ROWS
+ N obj
+ L few
+ G some
+COLUMNS
+ z obj 0
+ a few 1 some 1
+ b few 1
+ n some 1
+RHS
+ rhs few 1 some 1
+BOUNDS
+ BV set z
+ BV set a
+ BV set b
+ UI set n 2
+SOS
+ S1 SOS one 1
+    one b 1
+    n:2
+INDICATORS
+ IF few z 0
+ENDATA
+"""
+
+
+@pytest.mark.usefixtures("scip_in_process")
+@pytest.mark.parametrize("text", [LOGICAL_LP, LOGICAL_MPS], ids=["LP", "MPS"])
+def test_indicators_sets_and_no_objective(save, text):
+    model = read_program(save(text, "model"))
+    feasible = filter(model.is_feasible, product([0, 1], repeat=len(model.variables)))
+    assert sorted(tuple(model.values(bits).values()) for bits in feasible) == [
+        (z, a, b, n)
+        for z, a, b, n in product([0, 1], [0, 1], [0, 1], [0, 1, 2])
+        if (z or a + b <= 1) and a + n >= 1 and not (b and n)
+    ]

@@ -22,6 +22,9 @@ class Draft:
         self.origins: list[int] = []
         self.variables: dict[str, str] = {}
         self.rows: dict[str, str] = {}
+        # SCIP sees an indicator's row as a plain one, and no SOS. These go by the rows' aliases.
+        self.switches: dict[str, tuple[str, int]] = {}
+        self.sos: list[tuple[str, list[str]]] = []
 
     def add(self, number: int, line: str) -> None:
         self.lines.append(line)
@@ -37,14 +40,26 @@ class Draft:
     def row(self, name: str) -> str:
         return self.rows.setdefault(name, f"r{len(self.rows):014}")
 
+    def known(self, number: int, name: str) -> str:
+        """A name that must have been met before."""
+        if name not in self.variables:
+            place = "COLUMNS" if self.suffix == "mps" else "the model"
+            raise self.error(number, f"{quoted(name)} is not in {place}. Check the name.")
+        return name
+
+    def begin_sos(self, number: int, kind: str, name: str) -> None:
+        if kind.upper() != "S1":
+            raise self.unsupported(number, "an SOS constraint of type 2")
+        self.sos.append((name, []))
+
     def error(self, number: int, message: str) -> InputError:
         return InputError(f"{self.path}, line {number}: {message}")
 
     def unsupported(self, number: int, kind: str) -> InputError:
         return self.error(
             number,
-            f"{quoted(self.original[number - 1])} is {kind}. Only binary variables, linear "
-            "constraints and one objective are supported: rewrite it with those.",
+            f"{quoted(self.original[number - 1])} is {kind}, which is not supported. "
+            "Rewrite it with linear, quadratic, indicator or SOS1 constraints and one objective.",
         )
 
     def cut_off(self, keyword: str) -> InputError:

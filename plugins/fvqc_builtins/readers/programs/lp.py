@@ -20,20 +20,27 @@ _SECTIONS = {
     "Binaries": r"binary|binaries|bin",
     "Generals": r"generals?|gen|integers?",
     "a semi-continuous variable": r"semi-continuous|semis?",
-    "an SOS constraint": r"sos",
+    "SOS": r"sos",
     "End": r"end",
 }
 _KEYWORD = re.compile(
     rf"\s*(?:{'|'.join(f'({words})' for words in _SECTIONS.values())})(?=\s|$)(?!\s*[:<>=+*^-])",
     re.IGNORECASE,
 )
-_SENSE = re.compile(rf"\s*(?:({_SECTIONS['Minimize']})|({_SECTIONS['Maximize']}))(?=\s|$)", re.I)
+_FIRST = re.compile(
+    rf"\s*(?:{'|'.join(f'({words})' for words in [*_SECTIONS.values()][:3])})(?=\s|$)", re.I
+)
 _TOKEN = re.compile(
     rf"(?P<number>{NUMBER})"
     r"|(?P<name>[^\s+\-*^<>=:\[\]/](?:[^\s+\-*^<>=:\[\]]++|\[[^\s\[\]]*+\])*+)(?P<label>\s*:)?"
     r"|->|[<>=]+|\S"
 )
 _LABEL = re.compile(r"\s*([^\s:]+)\s*:")
+_SWITCH = re.compile(r"\s*(?:([^\s:]+)\s*:)?\s*([^\s=<>:]+)\s*=\s*([01])(?:\.0*)?\s*->")
+_SOS = re.compile(
+    rf"\s*(?:(?:(?P<name>[^\s:]+)\s*:\s*)?(?P<kind>[sS][12])\s*::"
+    rf"|(?P<member>[^\s:]+)\s*:\s*[+-]?{NUMBER}|(?P<label>[^\s:]+)\s*:\s*$)"
+)
 _OBJECTIVES = ("Minimize", "Maximize")
 
 
@@ -43,23 +50,25 @@ def draft_lp(path: str, text: str) -> Draft:
     section = ""
     objective: list[tuple[int, str]] = []
     declared: list[tuple[int, str]] = []
+    sets: list[tuple[int, str]] = []
     for number, line in enumerate(draft.original, start=1):
         line = line.partition("\\")[0]
         if not line.strip():
             continue
         if section == "End":
             raise draft.error(number, f"{quoted(line)} follows End. Remove it, or move End.")
-        if keyword := (_KEYWORD if section else _SENSE).match(line):
+        if found_keyword := _keyword(draft, number, line, section, declared):
+            found, line = found_keyword
             if section in _OBJECTIVES:
                 _add_objective(draft, objective)
-            found = list(_SECTIONS)[(keyword.lastindex or 1) - 1]
-            line = line[keyword.end() :]
             if (section and found in _OBJECTIVES) or "multi-objectives" in line.lower():
                 raise draft.unsupported(number, "the start of several objectives")
+            if not section and found == "Subject To":
+                draft.add(number, "Minimize")  # The model has no objective.
             section = found
             if section in ("Binaries", "Generals"):
                 declared.append((number, section))
-            elif section[0].isupper() and section != "End":
+            elif section[0].isupper() and section not in ("End", "SOS"):
                 draft.add(number, section)
         if not section:
             raise draft.error(
@@ -73,13 +82,78 @@ def draft_lp(path: str, text: str) -> Draft:
             objective += [(number, token) for token in _tokens(draft, number, line, section)]
         elif section in ("Binaries", "Generals"):
             declared += [(number, token) for token in _declarations(draft, number, line)]
+        elif section == "SOS":
+            sets.append((number, line))
+        elif section == "Subject To":
+            _add_wrapped(draft, number, _constraint(draft, number, line))
         elif section != "End":
             _add_wrapped(draft, number, _tokens(draft, number, line, section))
     if section != "End":
         raise draft.cut_off("End")
     for number, token in [*declared, (len(draft.original), "End")]:
         draft.add(number, token)
+    _read_sets(draft, sets)
     return draft
+
+
+def _keyword(
+    draft: Draft, number: int, line: str, section: str, declared: list[tuple[int, str]]
+) -> tuple[str, str] | None:
+    """The section that a line begins, and the rest of the line. A variable may have such a name."""
+    if not (match := (_KEYWORD if section else _FIRST).match(line)):
+        return None
+    found, rest = list(_SECTIONS)[(match.lastindex or 1) - 1], line[match.end() :]
+    if alias := draft.variables.get(match[0].strip()):
+        if found == section != "Subject To" or (section == "Bounds" and rest.split() == ["free"]):
+            return None
+        if section in ("Binaries", "Generals") and all(alias != one for _, one in declared):
+            message = f"{quoted(match[0])} is both a variable and a keyword. Rename the variable."
+            raise draft.error(number, message)
+    return found, rest
+
+
+def _constraint(draft: Draft, number: int, line: str) -> list[str]:
+    """One line among the constraints."""
+    label = []
+    if switch := _SWITCH.match(line):
+        name = switch[1] or ""
+        if draft.lines[-1].endswith(":"):  # Its name stood on a line of its own.
+            alias, draft.lines[-1] = draft.lines[-1].strip(" :"), ""
+            name = next(known for known in reversed(draft.rows) if draft.rows[known] == alias)
+        alias = draft.row(f"{name} {number}")  # Names may repeat, and hold no space.
+        draft.switches[alias] = switch[2], int(switch[3])
+        if switch[2] not in draft.variables:  # A bound introduces it to SCIP.
+            draft.add(number, f"Bounds {draft.variable(switch[2])} >= 0 Subject To")
+        label, line = [f"{alias}:"], line[switch.end() :]
+    tokens = _tokens(draft, number, line, "Subject To")
+    # SCIP would take what follows the right-hand side for the start of the next constraint.
+    relations = [at for at, token in enumerate(tokens) if token[0] in "<>="]
+    right = (
+        [token for token in tokens[relations[-1] + 1 :] if token not in "+-"] if relations else []
+    )
+    if (right and right[0][0] == "v") or (right[1:] and not right[1].endswith(":")):
+        raise draft.error(
+            number,
+            f"in {quoted(line)}, more than a number stands on the right of the comparison. Move "
+            "the variables to the left, and leave one number.",
+        )
+    return label + tokens
+
+
+def _read_sets(draft: Draft, lines: list[tuple[int, str]]) -> None:
+    """Each is "name: S1:: x:1 y:2", over any number of lines."""
+    label = ""
+    for number, line in lines:
+        at = 0
+        while line[at:].strip():
+            match = _SOS.match(line, at)
+            if not match or (match["member"] and not draft.sos):
+                raise draft.error(number, f'{quoted(line)} is not like "name: S1:: x:1 y:2".')
+            if match["kind"]:
+                draft.begin_sos(number, match["kind"], match["name"] or label)
+            elif match["member"]:
+                draft.sos[-1][1].append(draft.known(number, match["member"]))
+            at, label = match.end(), match["label"] or ""
 
 
 def _tokens(draft: Draft, number: int, line: str, section: str) -> list[str]:
@@ -98,7 +172,8 @@ def _tokens(draft: Draft, number: int, line: str, section: str) -> list[str]:
             message = f"{quoted(token)} is not a number below {INFINITY:g}. Correct it."
             raise draft.error(number, message)
         if token == "->":
-            raise draft.unsupported(number, "an indicator constraint")
+            message = 'an indicator must begin its line, as in "name: z = 1 -> x <= 0". Correct it.'
+            raise draft.error(number, message)
         if match["label"]:
             token = f"{draft.row(name)}:"
         elif name and not infinite and not (section == "Bounds" and name.lower() == "free"):

@@ -10,13 +10,12 @@ _ROW_SECTIONS = ("ROWS", "USERCUTS", "LAZYCONS")
 _PRODUCT_SECTIONS = ("QUADOBJ", "QMATRIX", "QCMATRIX")
 _HEAD_SECTIONS = ("NAME", "OBJSENSE", "OBJSENS", "OBJNAME")
 _REFUSED = {
-    "SOS": "an SOS constraint",
-    "INDICATORS": "an indicator constraint",
     "GENCONS": "a general constraint",
     "PWLOBJ": "a piecewise-linear objective",
 }
+_LOGICAL = ("SOS", "INDICATORS")
 _SECTIONS = {
-    *(*_ROW_SECTIONS, *_PRODUCT_SECTIONS, *_HEAD_SECTIONS, *_REFUSED),
+    *(*_LOGICAL, *_ROW_SECTIONS, *_PRODUCT_SECTIONS, *_HEAD_SECTIONS, *_REFUSED),
     *("COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA"),
 }
 _NUMBER = re.compile(rf"[+-]?{NUMBER}")
@@ -33,7 +32,8 @@ def draft_mps(path: str, text: str) -> Draft:
     # PuLP states the sense in a comment only.
     head = {"OBJSENSE": "MAX" if re.search(r"(?im)^\*SENSE: *Max", text[:4096]) else "MIN"}
     vectors: dict[str, str] = {}
-    section, seen = "", set()
+    uppers: dict[str, str] = {}
+    section, seen, named_at = "", set(), 0
     for number, line in enumerate(draft.original, start=1):
         fields = line.split()
         if not fields or fields[0].startswith("*"):
@@ -50,36 +50,66 @@ def draft_mps(path: str, text: str) -> Draft:
                 raise draft.error(number, f"{section} comes a second time. Keep one.")
             seen.add(section)
             if section not in _HEAD_SECTIONS:
-                _begin(draft, number, section, fields, head, seen)
+                _begin(draft, number, section, fields, seen)
                 continue
             if not fields or section == "NAME":
                 continue
         if section in ("OBJSENSE", "OBJNAME") and len(fields) == 1:
             if section == "OBJSENSE" and fields[0].upper()[:3] not in ("MIN", "MAX"):
                 raise draft.error(number, f"the sense is {quoted(fields[0])}. Use MIN or MAX.")
-            head[section] = fields[0]
+            head[section], named_at = fields[0], number if section == "OBJNAME" else named_at
+        elif section == "SOS":
+            _set_member(draft, number, line.replace(":", " ").split())
+        elif section == "INDICATORS":
+            if len(fields) != 4 or word != "IF" or fields[3] not in ("0", "1"):
+                raise _malformed(draft, number, section)
+            switch = draft.known(number, fields[2]), int(fields[3])
+            draft.switches[_row(draft, number, fields[1])] = switch
         elif section in _REFUSED:
             raise draft.unsupported(number, _REFUSED[section])
         else:
-            draft.add(number, " " + " ".join(_entry(draft, number, section, fields, vectors)))
+            entry = _entry(draft, number, section, fields, vectors)
+            for part in _keeping_upper(entry, uppers) if section == "BOUNDS" else [entry]:
+                draft.add(number, " " + " ".join(part))
     if section != "ENDATA":
         raise draft.cut_off("ENDATA")
+    # These may come anywhere in a file, and SCIP needs them first.
+    lines = ["NAME model", "OBJSENSE", f" {head['OBJSENSE'].upper()[:3]}"]
+    if "OBJNAME" in head:
+        lines += ["OBJNAME", f" {_row(draft, named_at, head['OBJNAME'])}"]
+        if f" N{lines[-1]}" not in draft.lines:
+            raise draft.error(named_at, f"{quoted(head['OBJNAME'])} is no N row. Name one.")
+    draft.lines[:0], draft.origins[:0] = lines, [1] * len(lines)
     return draft
 
 
-def _begin(
-    draft: Draft, number: int, section: str, fields: list[str], head: dict[str, str], seen: set[str]
-) -> None:
-    if section == "ROWS":
-        for line in ("NAME model", "OBJSENSE", f" {head['OBJSENSE'].upper()[:3]}"):
-            draft.add(number, line)
-        if "OBJNAME" in head:
-            draft.add(number, "OBJNAME")
-            draft.add(number, f" {draft.row(head['OBJNAME'])}")
-    elif section not in (*_ROW_SECTIONS, "COLUMNS") and "RHS" not in seen:
+def _keeping_upper(entry: list[str], uppers: dict[str, str]) -> list[list[str]]:
+    """SCIP drops an integer's upper bound when a lower bound follows, so it is given again."""
+    kind, vector, variable, *value = entry
+    if kind in ("LO", "LI", "MI"):
+        return (
+            [entry, ["UP", vector, variable, uppers[variable]]] if variable in uppers else [entry]
+        )
+    uppers[variable] = value[0] if value else "1" if kind == "BV" else repr(INFINITY)
+    return [entry]
+
+
+def _set_member(draft: Draft, number: int, fields: list[str]) -> None:
+    """A set's head, "S1 SOS name", or a member: perhaps the set's name, a variable and a weight."""
+    member = len(fields) in (2, 3) and _NUMBER.fullmatch(fields[-1])
+    if fields[0].upper() in ("S1", "S2") and not (member and fields[-2] in draft.variables):
+        draft.begin_sos(number, fields[0], next((one for one in fields[1:] if one != "SOS"), ""))
+    elif member and draft.sos:
+        draft.sos[-1][1].append(draft.known(number, fields[-2]))
+    else:
+        raise _malformed(draft, number, "SOS")
+
+
+def _begin(draft: Draft, number: int, section: str, fields: list[str], seen: set[str]) -> None:
+    if section not in (*_ROW_SECTIONS, "COLUMNS") and "RHS" not in seen:
         seen.add("RHS")  # SCIP needs the section even if it is empty.
         draft.add(number, "RHS")
-    if section not in _REFUSED:
+    if section not in (*_REFUSED, *_LOGICAL):
         draft.add(number, " ".join([section, *(_row(draft, number, name) for name in fields)]))
 
 
@@ -101,10 +131,8 @@ def _entry(
     elif section == "BOUNDS" and 2 <= size <= 4:
         return _bound(draft, number, kind, fields[1:], vectors)
     elif section in _PRODUCT_SECTIONS and size == 3:
-        for name in fields[:2]:
-            if name not in draft.variables:
-                raise draft.error(number, f"{quoted(name)} is not in COLUMNS. Check the name.")
-        return [*map(draft.variable, fields[:2]), _number(draft, number, fields[2], bound=False)]
+        aliases = [draft.variables[draft.known(number, name)] for name in fields[:2]]
+        return [*aliases, _number(draft, number, fields[2], bound=False)]
     raise _malformed(draft, number, section)
 
 
@@ -125,7 +153,7 @@ def _bound(
     else:
         raise _malformed(draft, number, "BOUNDS")
     vector = _vector(draft, number, "BOUNDS", "".join(names[:-1]), vectors)
-    return [kind, vector, draft.variable(names[-1]), *values]
+    return [kind, vector, draft.variables[draft.known(number, names[-1])], *values]
 
 
 def _vector(draft: Draft, number: int, section: str, name: str, vectors: dict[str, str]) -> str:

@@ -1,0 +1,71 @@
+"""The exact optimum of a rewritten model. SCIP solves it as written, so no slip can hide."""
+
+import math
+import time
+from typing import Any
+
+import pyscipopt
+
+from framework.arrays import Solution
+from framework.errors import InputError
+from framework.model.rewriting import Rewritten
+from framework.model.written import Polynomial, Written
+
+
+def solve_with_scip(model: Rewritten, time_limit: float) -> Solution | None:
+    """A proven optimum, or None if time runs out. Raises InputError if there is no solution."""
+    deadline = time.monotonic() + time_limit
+    for tolerance in (1e-6, 1e-9):  # The usual one can pass a solution that breaks a row slightly.
+        scip, x = _state(model.written)
+        left = max(deadline - time.monotonic(), 0)
+        scip.setParams({"limits/time": min(left, 1e9), "numerics/feastol": tolerance})
+        scip.optimize()
+        if scip.getStatus() == "userinterrupt":
+            raise KeyboardInterrupt
+        if scip.getStatus() == "infeasible":
+            raise InputError("The model is infeasible: no solution meets all its constraints.")
+        if scip.getStatus() != "optimal":
+            break
+        solution = model.encode([scip.getVal(one) for one in x])
+        if model.is_feasible(solution):
+            return solution
+    return None
+
+
+def _state(written: Written) -> tuple[Any, list[Any]]:
+    scip = pyscipopt.Model()
+    scip.hideOutput()
+    x = []
+    for one in written.variables:
+        binary = one.lower in (0, 1) and one.upper in (0, 1)
+        kind = "C" if not one.integer else "B" if binary else "I"
+        x.append(scip.addVar(vtype=kind, lb=_finite(one.lower), ub=_finite(one.upper)))
+    nothing = scip.addVar(ub=0)  # SCIP takes no row without a variable.
+
+    def expression(terms: Polynomial) -> Any:
+        parts = (factor * math.prod(x[v] for v in key) for key, factor in terms.items())
+        return pyscipopt.quicksum(parts) + nothing
+
+    for row in written.rows:
+        for sign, bound in ((1, row.upper), (-1, -row.lower)):
+            if bound < math.inf:
+                side = sign * expression(row.terms) <= bound
+                if row.when:
+                    scip.addConsIndicator(side, x[row.when[0]], activeone=bool(row.when[1]))
+                else:
+                    scip.addCons(side)
+    for _, members in written.sos:
+        scip.addConsSOS1([x[v] for v in members])
+    # SCIP's tolerances are absolute, and its objective is linear.
+    largest = max((abs(factor) for key, factor in written.objective.items() if key), default=1)
+    scale = min(max(largest, 1), 1e8) / largest * (1 if written.sense == "minimize" else -1)
+    cost = expression({key: scale * factor for key, factor in written.objective.items() if key})
+    if cost.degree() > 1:
+        cost, curved = scip.addVar(lb=None), cost
+        scip.addCons(curved <= cost)
+    scip.setObjective(cost)
+    return scip, x
+
+
+def _finite(bound: float) -> float | None:
+    return bound if math.isfinite(bound) else None

@@ -1,0 +1,102 @@
+"""Collect a model as it is written, with integers, products and logical constraints."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from framework.errors import InputError
+from framework.limits import check_size
+from framework.model.model import Model
+from framework.model.rewriting import rewrite
+from framework.model.written import Polynomial, Row, Variable, Written
+
+
+class Program:
+    """A bounded discrete model, for readers and converters. `to_model` rewrites it in bits.
+
+    Terms map a variable's name, or a tuple of names to multiply, to a factor. () is the constant.
+
+    >>> program = Program("maximize")
+    >>> program.add_variable("chairs", 0, math.inf)
+    >>> program.add_variable("spare", 0, math.inf, integer=False)
+    >>> program.add_row({"chairs": 4, "spare": 1}, 14, 14)
+    >>> program.set_objective({("chairs", "chairs"): 1})
+    >>> model = program.to_model()
+    >>> model.variables, model.values([1, 1]), model.cost([1, 1])
+    (('chairs (bit 0)', 'chairs (bit 1)'), {'chairs': 3, 'spare': 2.0}, 9.0)
+    """
+
+    def __init__(self, sense: str = "minimize") -> None:
+        self._written = Written(sense)
+        self._indices: dict[str, int] = {}
+
+    def add_variable(
+        self, name: str, lower: float = 0, upper: float = 1, *, integer: bool = True
+    ) -> None:
+        """By default it is binary."""
+        check_size("The model", variables=len(self._indices) + 1)
+        if name in self._indices:
+            raise InputError(f'Two variables are named "{name}". Rename one.')
+        _check_bounds(f'variable "{name}"', lower, upper)
+        self._indices[name] = len(self._indices)
+        self._written.variables.append(Variable(name, float(lower), float(upper), integer))
+
+    def set_objective(self, terms: Mapping[Any, float]) -> None:
+        self._written.objective = self._polynomial(terms, "The objective")
+
+    def add_row(
+        self,
+        terms: Mapping[Any, float],
+        lower: float = -math.inf,
+        upper: float = math.inf,
+        name: str = "",
+        *,
+        when: tuple[str, int] | None = None,
+    ) -> None:
+        """lower ≤ terms ≤ upper. With `when`, only where that binary variable has that value."""
+        what = f"constraint {name or len(self._written.rows) + 1}"
+        _check_bounds(what, lower, upper)
+        row = Row(name, self._polynomial(terms, what), float(lower), float(upper))
+        if when:
+            row.when = self._index(when[0]), int(when[1])
+            switch = self._written.variables[row.when[0]]
+            binary = switch.integer and switch.lower > -1 and switch.upper < 2
+            if not binary or when[1] not in (0, 1) or max(map(len, row.terms), default=0) > 1:
+                raise InputError(
+                    f'{what} is switched by "{when[0]}" = {when[1]:g}. An indicator needs a binary '
+                    "variable, a value of 0 or 1, and a linear row."
+                )
+        self._written.rows.append(row)
+
+    def add_sos1(self, names: Iterable[str], name: str = "") -> None:
+        """At most one of these variables is not 0."""
+        name = name or f"SOS {len(self._written.sos) + 1}"
+        self._written.sos.append((name, [*dict.fromkeys(map(self._index, names))]))
+
+    def to_model(self) -> Model:
+        """Raises InputError, with the variable's name, if one is truly continuous or unbounded."""
+        return rewrite(self._written)
+
+    def _index(self, name: str) -> int:
+        if name not in self._indices:
+            raise InputError(f'The model has no variable "{name}". Check the name.')
+        return self._indices[name]
+
+    def _polynomial(self, terms: Mapping[Any, float], what: str) -> Polynomial:
+        total: Polynomial = defaultdict(float)
+        for key, factor in terms.items():
+            if not math.isfinite(factor):
+                raise InputError(f"{what} holds NaN or infinity.")
+            names = (key,) if isinstance(key, str) else key
+            total[tuple(sorted(map(self._index, names)))] += float(factor)
+        return {key: factor for key, factor in total.items() if factor}
+
+
+def _check_bounds(what: str, lower: float, upper: float) -> None:
+    if math.isnan(lower) or math.isnan(upper):
+        raise InputError(f"A bound of {what} is NaN.")
+    if lower > upper or lower == math.inf or upper == -math.inf:
+        raise InputError(
+            f"the model is infeasible: {what} has the bounds {lower:g} and {upper:g}. Correct them."
+        )

@@ -1,0 +1,105 @@
+"""A model as its author wrote it, before it is turned into bits and linear rows."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+
+# A sum of terms, each keyed by the indices of its factors in rising order. () is the constant.
+Polynomial = dict[tuple[int, ...], float]
+Span = tuple[float, float]
+
+
+@dataclass
+class Variable:
+    name: str
+    lower: float
+    upper: float
+    integer: bool
+
+
+@dataclass
+class Row:
+    """lower ≤ terms ≤ upper; with `when` = (v, value), only where variable v has that value."""
+
+    name: str
+    terms: Polynomial
+    lower: float
+    upper: float
+    when: tuple[int, int] | None = None
+
+
+@dataclass
+class Written:
+    """`sos` holds named sets of variables, of which at most one is not 0."""
+
+    sense: str
+    variables: list[Variable] = field(default_factory=list)
+    objective: Polynomial = field(default_factory=dict)
+    rows: list[Row] = field(default_factory=list)
+    sos: list[tuple[str, list[int]]] = field(default_factory=list)
+
+    def broken(self, values: Sequence[float]) -> Iterator[str]:
+        """The bounds, rows and sets that these values break, in words."""
+        for variable, value in zip(self.variables, values, strict=True):
+            slack = 0 if variable.integer else 1e-9 * max(1, abs(value))
+            yield from breach(variable.name, value, variable.lower, variable.upper, slack)
+        for number, row in enumerate(self.rows, 1):
+            if row.when is None or values[row.when[0]] == row.when[1]:
+                parts = list(_parts(row.terms, values))
+                slack = 1e-9 * max(map(abs, [*parts, *row.terms.values()]), default=0)
+                name = row.name or f"row {number}"
+                yield from breach(name, math.fsum(parts), row.lower, row.upper, slack)
+        for name, members in self.sos:
+            if (count := sum(values[v] != 0 for v in members)) > 1:
+                yield f"{name} has {count} variables that are not 0"
+
+
+def breach(name: str, value: float, lower: float, upper: float, slack: float) -> list[str]:
+    """Words for a value outside its bounds, or none."""
+    if value < lower - slack:
+        return [f"{name} is {value:,.10g}, below {lower:,.10g}"]
+    return [f"{name} is {value:,.10g}, above {upper:,.10g}"] if value > upper + slack else []
+
+
+def evaluate(terms: Polynomial, values: Sequence[float]) -> float:
+    return math.fsum(_parts(terms, values))
+
+
+def _parts(terms: Polynomial, values: Sequence[float]) -> Iterator[float]:
+    return (factor * math.prod(values[v] for v in key) for key, factor in terms.items())
+
+
+def substitute(terms: Polynomial, replacements: Mapping[int, Polynomial]) -> Polynomial:
+    """`terms` with some variables replaced by polynomials."""
+    total: Polynomial = defaultdict(float)
+    for key, factor in terms.items():
+        parts: Polynomial = {tuple(v for v in key if v not in replacements): factor}
+        for v in filter(replacements.__contains__, key):
+            earlier, parts = parts, defaultdict(float)
+            for first, a in earlier.items():
+                for second, b in replacements[v].items():
+                    parts[tuple(sorted(first + second))] += a * b
+        for part, value in parts.items():
+            # What is left when two terms cancel is rounding.
+            cancels = abs(total[part] + value) <= 1e-14 * abs(value)
+            total[part] = 0.0 if cancels else total[part] + value
+    return {key: value for key, value in total.items() if value}
+
+
+def span_of(terms: Polynomial, variables: Sequence[Variable]) -> Span:
+    """Bounds on a polynomial, from those of its variables."""
+    spans = [term_span(key, factor, variables) for key, factor in terms.items()]
+    return sum(low for low, _ in spans), sum(high for _, high in spans)
+
+
+def term_span(key: tuple[int, ...], factor: float, variables: Sequence[Variable]) -> Span:
+    low = high = factor
+    for v in dict.fromkeys(key):
+        power, variable = key.count(v), variables[v]
+        ends = [variable.lower**power, variable.upper**power]
+        if variable.lower < 0 < variable.upper:
+            ends.append(0)
+        products = [a * b if a and b else 0.0 for a in (low, high) for b in ends]
+        low, high = min(products), max(products)
+    return low, high
