@@ -97,7 +97,7 @@ def test_the_costs_do_not_shape_the_circuit():
 def test_the_node_limit_says_what_to_try(monkeypatch):
     monkeypatch.setattr(compiler, "MAX_NODES", 100)
     row = Constraint(dict(enumerate(range(1, 21))), 100, 110)
-    with pytest.raises(Unsupported, match=r'"x0".*limit of 100 nodes.*ansatz=layered'):
+    with pytest.raises(Unsupported, match=r'"x0".*limit of 100 nodes.*ansatz=guided'):
         compile_model(model_of(20, [row]))
 
 

@@ -98,7 +98,7 @@ def test_parts_that_share_ancillas(check, disguise):
             clique = Constraint(dict.fromkeys(part, 1), upper=1)
             rows.append(Constraint(weights, 5, 6) if rng.random() < 0.6 else clique)
         seen[check(disguise(15, rows, rng))] += 1
-    assert any("guards and 2 decision diagrams" in construction for construction in seen)
+    assert any("guards and 2 reduced diagrams" in construction for construction in seen)
 
 
 @pytest.mark.parametrize("negated", [0, 0.1, 1])

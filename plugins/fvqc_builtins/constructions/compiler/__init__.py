@@ -23,13 +23,14 @@ MAX_NODES = 2_000_000
 MAX_NODES_BEFORE_COUNTERS = 250_000
 MAX_COUNTING_NODES = 50_000
 
-_SECONDS_TO_REFUTE = 10
+_SECONDS_TO_REFUTE = 3
 
 
-def compile_model(model: Model) -> tuple[BranchingCircuit, str, int | None]:
+def compile_model(model: Model, *, quick: bool = False) -> tuple[BranchingCircuit, str, int | None]:
     """A circuit whose support is the feasible set, its construction in words, and the set's size.
 
-    The size is None unless a formula or a small diagram tells it.
+    The size is None unless a formula or a small diagram tells it. A `quick` caller has another
+    circuit to fall back on, and wants only a small diagram.
 
     Raises:
         InputError: If the model is infeasible.
@@ -48,7 +49,7 @@ def compile_model(model: Model) -> tuple[BranchingCircuit, str, int | None]:
             circuit.flip(v)
     for v in free:
         circuit.branch(v)
-    compiler = _Compiler(model, circuit)
+    compiler = _Compiler(model, circuit, quick)
     for part in parts:
         compiler.add(part)
     rest = _count(compiler.uncounted)
@@ -59,9 +60,10 @@ def compile_model(model: Model) -> tuple[BranchingCircuit, str, int | None]:
 class _Compiler:
     """Adds parts to a circuit, which share its spare ancillas and the limits on nodes."""
 
-    def __init__(self, model: Model, circuit: BranchingCircuit) -> None:
+    def __init__(self, model: Model, circuit: BranchingCircuit, quick: bool) -> None:
         self._model, self._scratch = model, Scratch(circuit)
-        self._nodes_left, self._patience = MAX_NODES, MAX_NODES_BEFORE_COUNTERS
+        self._quick, self._patience = quick, MAX_NODES_BEFORE_COUNTERS
+        self._nodes_left = MAX_NODES_BEFORE_COUNTERS if quick else MAX_NODES
         self.names: list[str] = []
         self.sizes: list[int] = []
         self.counts: list[int] = []
@@ -72,7 +74,9 @@ class _Compiler:
             self._note(part, *built)
         elif (turns := order_turns(part)) is None:
             if not self._add_diagram(part, self._nodes_left):
-                raise _refusal(self._model, part)
+                raise (
+                    Unsupported("No small diagram.") if self._quick else _refusal(self._model, part)
+                )
         elif not any(row.needs_counter for row in part.rows):
             add_guards(self._scratch, part, turns)
             self._note(part, "guards", _count_lone_row(part))
@@ -128,16 +132,15 @@ def _refusal(model: Model, part: Part) -> InputError:
     return Unsupported(
         f"The constraints on {len(part.variables):,} linked variables, starting with "
         f'"{model.variables[part.variables[0]]}", need a decision diagram beyond the limit of '
-        f"{MAX_NODES:,} nodes. Fix some variables, round large coefficients, or drop rows that tie "
-        "many variables together. ansatz=layered takes any model, with penalties, if a simulator "
-        "can hold its qubits; a MIP solver such as HiGHS takes it as it is."
+        f"{MAX_NODES:,} nodes. Use ansatz=guided with optimizer=natural, as experiment=solve does: "
+        "it takes any model, and counts the shots that are infeasible."
     )
 
 
 def _in_words(names: list[str], sizes: list[int], free: list[int]) -> str:
     names = list(dict.fromkeys(names))
     if sizes:
-        diagrams = "a decision diagram" if len(sizes) == 1 else f"{len(sizes):,} decision diagrams"
+        diagrams = "a reduced diagram" if len(sizes) == 1 else f"{len(sizes):,} reduced diagrams"
         names.append(f"{diagrams} of {sum(sizes):,} nodes")
     if not names:
         return "a rotation for each free variable" if free else "the only feasible solution"

@@ -1,7 +1,7 @@
 """A binary counter of a row's load, for guards on rows with weights or a capacity above 1."""
 
-from fvqc_builtins.constructions.compiler.rows import Row
-from fvqc_builtins.constructions.compiler.scratch import Scratch, given
+from fvqc_builtins.constructions.compiler.rows import Row, variable
+from fvqc_builtins.constructions.compiler.scratch import Scratch, Undo, given
 
 
 class Load:
@@ -15,7 +15,7 @@ class Load:
         self._scratch = scratch
         self._weights = dict(zip(row.literals, row.weights, strict=True))
         self._bits = [scratch.take() for _ in range(row.capacity.bit_length())]
-        self._carries: list[tuple[int, int, list[int]]] = []
+        self._carries: Undo = []
         self.share = row.capacity / sum(row.weights)
         for place, qubit in enumerate(self._bits):
             if not row.capacity >> place & 1:
@@ -23,26 +23,28 @@ class Load:
 
     def overflows(self, literal: int) -> int:
         """A literal that is 1 where this one no longer fits."""
-        weight = self._weights[literal]
-        lowest = _lowest_bit(weight)
+        return self.exceeds(self._weights[literal], self._carries)
+
+    def exceeds(self, amount: int, undo: Undo) -> int:
+        """A literal that is 1 where the row has less room than `amount`: the sum's last carry."""
+        lowest = _lowest_bit(amount)
         carry = self._bits[lowest]
         for place, qubit in enumerate(self._bits[lowest + 1 :], lowest + 1):
-            # Where the weight has a 1 the carry is an OR, the negated AND of the negations.
-            one, ancilla = weight >> place & 1, self._scratch.take()
-            inputs = [~qubit, ~carry] if one else [qubit, carry]
-            self._scratch.circuit.flip(ancilla, **given(inputs))
-            self._carries.append((qubit, ancilla, inputs))
-            carry = ~ancilla if one else ancilla
+            # Where the amount has a 1 the carry is an OR, the negated AND of the negations.
+            if amount >> place & 1:
+                carry = ~self._scratch.conjoin([~qubit, ~carry], undo)
+            else:
+                carry = self._scratch.conjoin([qubit, carry], undo)
         return carry
 
     def add(self, literal: int) -> None:
         """Add the weight where the literal is 1, clearing the carries from the top down."""
         circuit = self._scratch.circuit
         while self._carries:
-            qubit, ancilla, inputs = self._carries.pop()
+            ancilla, inputs = self._carries.pop()
             circuit.flip(ancilla, **given(inputs))
             self._scratch.give_back(ancilla)
-            circuit.flip(qubit, **given([literal, inputs[1]]))
+            circuit.flip(variable(inputs[0]), **given([literal, inputs[1]]))
         circuit.flip(self._bits[_lowest_bit(self._weights[literal])], **given([literal]))
 
 

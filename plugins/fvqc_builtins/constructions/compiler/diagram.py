@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from fvqc_builtins.constructions.compiler.diagram_kernels import descend
 from fvqc_builtins.constructions.compiler.ordering import candidate_orders
 from fvqc_builtins.constructions.compiler.presolve import Part
 from fvqc_builtins.constructions.compiler.rows import variable
@@ -57,7 +58,8 @@ def smallest_diagram(part: Part, limit: int) -> Diagram | None:
             best, limit = diagram, min(limit, 4 * diagram.work)
         if best and not best.nodes:
             break
-    return best
+    # An author's own order may still fit where ours do not.
+    return best or build_diagram(part, part.variables, limit)
 
 
 def build_diagram(part: Part, order: list[int], limit: int) -> Diagram | None:
@@ -73,18 +75,22 @@ def build_diagram(part: Part, order: list[int], limit: int) -> Diagram | None:
         work += max(len(room), -(-len(room) * len(begun) * room.itemsize // _BYTES_A_NODE))
         if work > limit:
             return None
-        room = np.hstack([room, np.tile(capacities.astype(room.dtype), (len(room), 1))])
         moving = tails.level[begun] == level
-        loads = tails.loads[begun].T * moving
-        room = (room[:, None, :] - loads.astype(room.dtype)).reshape(-1, len(begun))
-        alive = (room >= 0).all(axis=1)
-        if not alive.any():
+        loads = np.ascontiguousarray(tails.loads[begun].T * moving)
+        begun, *merging = _next_columns(
+            np.where(moving, tails.rest[begun], begun), moving, tails, len(room)
+        )
+        # Whole words a node, for hashing.
+        width = -(-len(begun) * room.itemsize // 8) * 8 // room.itemsize
+        below = np.zeros((2 * len(room), width or 8), room.dtype)
+        children = np.full((len(room), 2), -1)
+        count = descend(
+            room, capacities.copy(), loads, *merging, below, below.view(np.uint64), children
+        )
+        if not count:
             return Diagram(order, [], work)
-        begun = np.where(moving, tails.rest[begun], begun)
-        room, begun = _forget(room[alive], begun, moving, tails)
-        children = np.full(len(alive), -1)
-        room, children[alive] = _distinct(room)
-        levels.append(children.reshape(-1, 2))
+        room = below[:count]
+        levels.append(children)
     return Diagram(order, _reduce(levels), work)
 
 
@@ -117,22 +123,20 @@ def _list_tails(part: Part, order: list[int]) -> tuple[_Tails, list[list[tuple[i
     return _Tails(columns[:, 0], columns[:, 1:3], *columns[:, 3:].T), entering
 
 
-def _forget(room: Ints, begun: Ints, moved: NDArray[np.bool_], tails: _Tails) -> tuple[Ints, Ints]:
-    """Drop from the nodes what cannot matter any more, so that more of them are equal."""
-    distinct, first, group = np.unique(begun, return_index=True, return_inverse=True)
-    most = np.minimum(tails.total[distinct], np.iinfo(room.dtype).max).astype(room.dtype)
-    merged = np.minimum(room.take(first, axis=1), most)
+def _next_columns(
+    ends: Ints, moved: NDArray[np.bool_], tails: _Tails, nodes: int
+) -> tuple[Ints, Ints, Ints, Ints, Ints]:
+    """The next level's tails, and how `descend` is to drop from the nodes what cannot matter."""
     # Of rows that end alike, only the tightest matters.
-    for column in np.flatnonzero(first[group] != np.arange(len(begun))):
-        np.minimum(merged[:, group[column]], room[:, column], out=merged[:, group[column]])
+    distinct, places = np.unique(np.append(ends, 0), return_inverse=True)
+    distinct, places = distinct[1:], places[:-1] - 1
     # Room between two sums that a tail can reach is as good as the lower one.
-    longest = min(_SHORT_TAIL, len(room).bit_length() + 2)
-    short = (tails.length[begun] <= longest) & (tails.total[begun] > tails.length[begun])
-    for column in np.unique(group[moved & short]):
-        sums = _subset_sums(tails, distinct[column])
-        merged[:, column] = sums[np.searchsorted(sums, merged[:, column], side="right") - 1]
-    keep = np.flatnonzero(distinct)
-    return merged.take(keep, axis=1), distinct[keep]
+    longest = min(_SHORT_TAIL, nodes.bit_length() + 3)
+    short = (tails.length[ends] <= longest) & (tails.total[ends] > tails.length[ends])
+    columns = np.unique(places[moved & short])
+    sums = [_subset_sums(tails, distinct[column]) for column in columns]
+    rounded = np.stack([columns, np.cumsum([*map(len, sums)], dtype=np.int64)], axis=1)
+    return distinct, places, tails.total[distinct], rounded, np.concatenate([columns[:0], *sums])
 
 
 def _subset_sums(tails: _Tails, tail: int) -> Ints:
@@ -140,15 +144,6 @@ def _subset_sums(tails: _Tails, tail: int) -> Ints:
     while tail:
         sums, tail = np.append(sums, sums + tails.loads[tail].sum()), tails.rest[tail]
     return np.sort(sums)
-
-
-def _distinct(table: Ints) -> tuple[Ints, Ints]:
-    """The distinct lines of a table, and which of them each line is."""
-    if not table.shape[1]:
-        return table[:1], np.zeros(len(table), dtype=np.int64)
-    lines = np.ascontiguousarray(table).view(f"V{table.shape[1] * table.itemsize}").ravel()
-    _, first, which = np.unique(lines, return_index=True, return_inverse=True)
-    return table[first], which
 
 
 def _reduce(levels: list[Ints]) -> list[Ints]:
@@ -159,6 +154,7 @@ def _reduce(levels: list[Ints]) -> list[Ints]:
         if not alive.any():
             return []
         renamed = np.full(len(children), -1)
-        kept, renamed[alive] = _distinct(children[alive])
-        reduced.append(kept)
+        keys = (children[alive] + 1) @ [1 << 32, 1]
+        _, first, renamed[alive] = np.unique(keys, return_index=True, return_inverse=True)
+        reduced.append(children[alive][first])
     return reduced[::-1]

@@ -66,25 +66,22 @@ def add_guards(scratch: Scratch, part: Part, turns: list[Turn]) -> None:
     for literal, rows in turns:
         loads = [counters[id(row)] for row in rows if id(row) in counters]
         allowed = [~load.overflows(literal) for load in loads]
-        undo: list[tuple[int, list[int]]] = []
-        for row in rows:
-            if row.capacity == 1:
-                allowed += [~blocker for blocker in cliques.blockers(row)]
-            elif id(row) not in counters:
-                others = [other for other in row.literals if other != literal]
-                allowed.append(~_narrow(scratch, others, 1, undo)[0])
-        allowed = list(dict.fromkeys(allowed))
-        if set(allowed).isdisjoint(~one for one in allowed):  # Otherwise it is never allowed.
-            controls = given(_narrow(scratch, allowed, MAX_CONTROLS, undo))
-            # Low enough to leave the later literals their chance. On a lone clique it is uniform.
-            start = min([1 / (2 + cliques.rivals[literal]), *(load.share for load in loads)])
-            angle = circuit.angle(even=0.5, start=start, scale=-2 if allowed else 1)
-            circuit.branch(variable(literal), angle=angle, **controls)
-        if literal < 0:
-            circuit.flip(~literal)
-        for ancilla, literals in reversed(undo):
-            circuit.flip(ancilla, **given(literals))
-            scratch.give_back(ancilla)
+        with scratch.undoing() as undo:
+            for row in rows:
+                if row.capacity == 1:
+                    allowed += [~blocker for blocker in cliques.blockers(row)]
+                elif id(row) not in counters:
+                    others = [other for other in row.literals if other != literal]
+                    allowed.append(~scratch.narrow(others, 1, undo, MAX_CONTROLS)[0])
+            allowed = list(dict.fromkeys(allowed))
+            if set(allowed).isdisjoint(~one for one in allowed):  # Otherwise it is never allowed.
+                controls = given(scratch.narrow(allowed, MAX_CONTROLS, undo, MAX_CONTROLS))
+                # Low enough to leave later literals their chance. On a lone clique it is uniform.
+                start = min([1 / (2 + cliques.rivals[literal]), *(load.share for load in loads)])
+                angle = circuit.angle(even=start, start=start, scale=-2 if allowed else 1)
+                circuit.branch(variable(literal), angle=angle, **controls)
+            if literal < 0:
+                circuit.flip(~literal)
         for load in loads:
             load.add(literal)
         cliques.release(rows)
@@ -133,16 +130,3 @@ class _Cliques:
                 for literal in self._members[key][:-1]:
                     self._scratch.circuit.flip(self._flags[key], **given([literal]))
                 self._scratch.give_back(self._flags.pop(key))
-
-
-def _narrow(
-    scratch: Scratch, literals: list[int], width: int, undo: list[tuple[int, list[int]]]
-) -> list[int]:
-    """At most `width` literals with the same AND, noting in `undo` the ancillas that this sets."""
-    while len(literals) > width:
-        size = min(MAX_CONTROLS, len(literals) - width + 1)
-        ancilla = scratch.take()
-        scratch.circuit.flip(ancilla, **given(literals[:size]))
-        undo.append((ancilla, literals[:size]))
-        literals = [*literals[size:], ancilla]
-    return literals

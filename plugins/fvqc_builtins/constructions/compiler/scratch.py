@@ -1,9 +1,14 @@
 """Ancillas that return to 0, and so serve again."""
 
-from collections.abc import Sequence
+from collections import deque
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import TypedDict
 
 from framework import BranchingCircuit
+
+# Qubits to clear again, each with the literals whose AND it holds.
+Undo = list[tuple[int, list[int]]]
 
 
 class Controls(TypedDict):
@@ -29,3 +34,30 @@ class Scratch:
     def give_back(self, qubit: int) -> None:
         """The qubit must be 0 on every path again."""
         self._spare.append(qubit)
+
+    @contextmanager
+    def undoing(self) -> Iterator[Undo]:
+        """Clear and take back, on leaving, the qubits that `conjoin` set meanwhile."""
+        undo: Undo = []
+        yield undo
+        for ancilla, literals in reversed(undo):
+            self.circuit.flip(ancilla, **given(literals))
+            self.give_back(ancilla)
+
+    def conjoin(self, literals: list[int], undo: Undo) -> int:
+        """A qubit that holds the AND of some literals."""
+        ancilla = self.take()
+        if any(~literal in literals for literal in literals):
+            return ancilla  # It stays 0, and is not lent again.
+        self.circuit.flip(ancilla, **given(literals))
+        undo.append((ancilla, literals))
+        return ancilla
+
+    def narrow(self, literals: list[int], width: int, undo: Undo, most: int = 2) -> list[int]:
+        """At most `width` literals with the same AND, from gates of at most `most` controls."""
+        left = deque(literals)
+        while len(left) > width:
+            size = min(most, len(left) - width + 1)
+            inputs = [left.popleft() for _ in range(size)]
+            left.append(self.conjoin(inputs, undo))
+        return list(left)

@@ -57,9 +57,9 @@ def _decide(
     """Toss the variable at nodes with two children, and set it at those with only the high one."""
     forks = [wire for wire, pair in zip(wires, children, strict=True) if min(pair) >= 0]
     if len(forks) == len(wires):
-        circuit.branch(v, angle=circuit.angle(even=0.5, start=start, scale=1))
+        circuit.branch(v, angle=circuit.angle(even=start, start=start, scale=1))
     elif forks:
-        angle = circuit.angle(even=0.5, start=start)
+        angle = circuit.angle(even=start, start=start)
         for wire in forks:
             circuit.branch(v, when=[wire], angle=angle)
     for wire, (low, _) in zip(wires, children, strict=True):
