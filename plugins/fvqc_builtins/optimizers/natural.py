@@ -1,21 +1,24 @@
 """A natural-gradient step on a quantile of the cost: classically, the cross-entropy method.
 
-Running a shot backwards tells every coin toss that led to it. Each branch's probability moves
-toward the share of the best shots that took it, among those that reached it.
+One attempt settles on one solution, so this module chooses where further attempts start. It only
+ever chooses probabilities: no shot is repaired or changed.
 """
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
 from framework import BranchingCircuit, Circuit, Floats, Objective, Unsupported, option
+from fvqc_builtins.optimizers.natural_step import Attempt, Learner
 
-# The best attempt is trained on at this step, until this share of its shots has its lowest energy.
-_FINAL_STEP, _SETTLED = 0.5, 0.9999
+# The best attempt is trained on at this step, until for some evaluations in a row this share of its
+# shots is as good as its best.
+_FINAL_STEP, _SETTLED, _IN_A_ROW = 0.5, 0.9999, 6
 # Evaluations kept for that: a fifth of the budget, and at most this many.
 _RESERVE = 60
+# The attempts that are kept, and those that start near them after each fresh one.
+_KEPT, _NEARBY = 8, 8
 
 
 @dataclass
@@ -24,7 +27,7 @@ class Natural:
 
     elite: float = option(0.05, "The share of the shots to learn from.", above=0, maximum=1)
     step: float = option(0.2, "How far toward them one evaluation moves.", above=0, maximum=1)
-    patience: int = option(30, "Restarts with no gain before it stops; 0 is none.", minimum=0)
+    patience: int = option(30, "Fresh starts with no gain before it stops; 0 is none.", minimum=0)
 
     def check(self, circuit: Circuit, evaluations: int) -> None:
         if not isinstance(circuit, BranchingCircuit):
@@ -35,67 +38,91 @@ class Natural:
 
     def minimize(self, objective: Objective, start: Floats, rng: np.random.Generator) -> Floats:
         """Starts from the circuit's own probabilities, as random angles hide late options."""
-        learner = _Learner(objective, self.elite)
-        fresh = learner.circuit.start_probabilities()
-        reserve = min(_RESERVE, objective.remaining // 5)
-        best, best_level, attempts, idle = fresh, math.inf, 0, 0
+        learner = Learner(objective, self.elite)
+        starts = _Starts(learner.circuit.start_probabilities(), rng)
+        reserve, idle = min(_RESERVE, objective.remaining // 5), 0.0
         while objective.remaining > reserve:
-            # Attempts take turns to explore anew, and to search around the best one so far.
-            probabilities = (fresh + best) / 2 if attempts % 2 else fresh.copy()
-            seen = learner.learn(probabilities, self.step)
-            while not seen.agreed and objective.remaining > reserve:
-                seen = learner.learn(probabilities, self.step)
-            attempts += 1
-            idle = 0 if _is_below(seen.level, best_level) else idle + 1
-            if seen.level <= best_level:
-                best, best_level = probabilities, seen.level
+            before, budget = starts.kept[:1], objective.remaining
+            fresh = learner.converge(starts.fresh(), self.step, reserve)
+            easy = budget - objective.remaining <= 2
+            known = starts.note_fresh(fresh)
+            for turn in range(_NEARBY if self.patience and not known else 0):
+                if objective.remaining > reserve:
+                    nearby = starts.nearby(None if turn else fresh)
+                    starts.keep(learner.converge(nearby, min(2 * self.step, 1), reserve))
+            if not before or starts.kept[0].rank.beats(before[0].rank):
+                idle = 0
+            else:  # An attempt that trained for long, and ended elsewhere, hints at more to find.
+                idle += 1 if easy or np.array_equal(fresh.tosses, before[0].tosses) else 1 / 3
             if idle >= self.patience:
                 break
-        while objective.remaining and learner.learn(best, _FINAL_STEP).at_lowest < _SETTLED:
-            pass
-        return learner.circuit.angles_for(best)
+        best, settled = starts.kept[0], 0
+        for _ in range(min(_RESERVE, objective.remaining)):
+            best.age += 2
+            learner.learn(best, _FINAL_STEP)
+            if (settled := settled + 1 if best.share >= _SETTLED else 0) == _IN_A_ROW:
+                break
+        return learner.circuit.angles_for(best.probabilities)
 
 
-class _Seen(NamedTuple):
-    """The worst energy among the elite, whether it is also the best, and the best one's share."""
+class _Starts:
+    """Keeps the best attempts of distinct ranks, and draws the probabilities for the next."""
 
-    level: float
-    agreed: bool
-    at_lowest: float
+    def __init__(self, start: Floats, rng: np.random.Generator) -> None:
+        self._start, self._rng = start, rng
+        self._trust, self._stuck = 1.0, False
+        self.kept: list[Attempt] = []
 
+    def keep(self, attempt: Attempt) -> None:
+        others = [other for other in self.kept if not other.rank.ties(attempt.rank)]
+        self.kept = sorted([attempt, *others], key=lambda one: one.rank)[:_KEPT]
 
-class _Learner:
-    def __init__(self, objective: Objective, elite: float) -> None:
-        assert isinstance(objective.circuit, BranchingCircuit)
-        self.circuit, self._walker = objective.circuit, objective.circuit.walker()
-        self._objective, self._elite = objective, elite
+    def note_fresh(self, attempt: Attempt) -> bool:
+        """Keep it, and say if it ended where another had. The start is then trusted less."""
+        self._stuck = any(other.rank.ties(attempt.rank) for other in self.kept)
+        self._trust = max(0.7 * self._trust, 0.05) if self._stuck else min(1.15 * self._trust, 1)
+        self.keep(attempt)
+        return self._stuck
 
-    def learn(self, probabilities: Floats, step: float) -> _Seen:
-        """Spend one evaluation, and move `probabilities` in place."""
-        shots, energies, _ = self._objective.evaluate(self.circuit.angles_for(probabilities))
-        masses = np.ones(shots.count) if shots.weights is None else shots.weights
-        usable = np.isfinite(energies) & (masses > 0)
-        if self._objective.noisy:
-            usable &= self._walker.clean(shots)
-        order = np.flatnonzero(usable)
-        if not len(order):
-            return _Seen(math.inf, False, 0.0)
-        order = order[np.argsort(energies[order], kind="stable")]
-        ranks = np.cumsum(masses[order]) / masses[order].sum()
-        elite = order[: np.searchsorted(ranks, self._elite) + 1]
-        # A shot weighs about 1 / its rank, so that one rare good shot is not outvoted.
-        utility = np.log1p(100 * np.minimum(ranks[: len(elite)] / self._elite, 1))
-        weights = np.zeros(shots.count)
-        weights[elite] = np.diff(utility, prepend=0)
-        reached, taken = self._walker.tosses(shots, weights)
-        met = reached > 0
-        probabilities[met] += step * (taken[met] / reached[met] - probabilities[met])
-        probabilities.clip(0, 1, out=probabilities)
-        lowest, level = energies[order[0]], energies[elite[-1]]
-        tied = np.count_nonzero(~_is_below(lowest, energies[order]))
-        return _Seen(float(level), bool(tied >= len(elite)), float(ranks[tied - 1]))
+    def fresh(self) -> Floats:
+        if not self.kept:
+            return self._start.copy()
+        probabilities = self._loosened()
+        if self._stuck:
+            self._forbid(probabilities, self.kept[0], 3)
+        return probabilities
 
+    def nearby(self, partner: Attempt | None) -> Floats:
+        """Near a good attempt: halfway to another one, or with one or two of its tosses barred."""
+        rng = self._rng
+        base = self.kept[int(len(self.kept) * rng.random() ** 3)]
+        probabilities, barring = self._learned(base), rng.random() < 0.5
+        if not barring:
+            partner = partner or self.kept[rng.integers(len(self.kept))]
+            probabilities = (probabilities + self._learned(partner)) / 2
+        probabilities += 0.5 / 16 ** rng.random() * (self._loosened() - probabilities)
+        if barring:
+            self._forbid(probabilities, base, 2)
+        return probabilities
 
-def _is_below(energy: float, other: float | Floats) -> np.bool_:
-    """Below by more than rounding, which alone sets a tour apart from its reverse."""
-    return np.less(energy + 1e-12 * abs(energy), other)  # type: ignore[return-value]
+    def _learned(self, attempt: Attempt) -> Floats:
+        """Branches that its best shot never met go back to the start, which knows what fits."""
+        return np.where(attempt.tosses[0] > 0, attempt.probabilities, self._start)
+
+    def _loosened(self) -> Floats:
+        """The start with its log odds shrunk toward even, and all shifted by one random amount.
+
+        The shift matters where a token walks the candidates: at ½ a step it never gets far.
+        """
+        power = self._trust * self._rng.uniform(0.6, 1)
+        taken = math.exp(self._rng.normal()) * self._start**power
+        return taken / (taken + (1 - self._start) ** power)
+
+    def _forbid(self, probabilities: Floats, attempt: Attempt, most: int) -> None:
+        """Rule out a few tosses of an attempt's best shot, sooner those that were in doubt."""
+        reached, taken = attempt.tosses
+        doubts = (reached > 0) * np.sqrt(np.where(taken > 0, 1 - self._start, self._start))
+        if doubts.any():
+            count = self._rng.integers(most) + 1
+            barred = self._rng.choice(len(doubts), count, p=doubts / doubts.sum())
+            probabilities[barred] = taken[barred] == 0
