@@ -1,4 +1,4 @@
-# guided where the problem offers it, and feasible otherwise.
+# guided, but feasible where guided has dead ends and the model is small or very tight.
 defaults:
   - /hydra/schema/ansatz/auto@_here_
   - _self_

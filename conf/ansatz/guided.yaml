@@ -1,4 +1,4 @@
-# Fully feasible, with tokens that walk the candidates from the cheapest: a warm start.
+# Tries the most promising candidates first, where they fit: a warm start for any model.
 defaults:
   - /hydra/schema/ansatz/guided@_here_
   - _self_

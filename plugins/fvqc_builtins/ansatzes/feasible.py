@@ -40,10 +40,12 @@ class Feasible(Synthesized):
         return Plan(circuit.synthesize(xy=True), construction=construction, solutions=solutions)
 
 
-def describe_feasible(instance: Instance) -> tuple[BranchingCircuit, str, int | None]:
+def describe_feasible(
+    instance: Instance, *, quick: bool = False
+) -> tuple[BranchingCircuit, str, int | None]:
     """The circuit, how it was built, and the number of solutions if building it told that."""
     if (circuit := instance.feasible_circuit()) is not None:
         return circuit, "forwarding operations", None
     from fvqc_builtins.constructions.compiler import compile_model
 
-    return compile_model(instance.model)
+    return compile_model(instance.model, quick=quick)

@@ -1,8 +1,8 @@
-"""The fully feasible ansatz whose choices depend on earlier ones."""
+"""The ansatz whose choices depend on earlier ones, and start from the costs."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from framework import Instance, Plan, Unsupported
+from framework import Instance, Model, Plan
 from fvqc_builtins.ansatzes.feasible import Synthesized
 
 CONSTRUCTION = "guided, cheapest candidate first"
@@ -10,10 +10,16 @@ CONSTRUCTION = "guided, cheapest candidate first"
 
 @dataclass
 class Guided(Synthesized):
-    """Fully feasible, with tokens that walk the candidates from the cheapest: a warm start."""
+    """Tries the most promising candidates first, where they fit: a warm start for any model."""
 
     def build(self, instance: Instance) -> Plan:
-        circuit = instance.guided_circuit()
-        if circuit is None:
-            raise Unsupported("This problem offers no guided circuit. Use ansatz=feasible.")
-        return self.plan(circuit, CONSTRUCTION)
+        if (circuit := instance.guided_circuit()) is not None:
+            return self.plan(circuit, CONSTRUCTION)
+        return self.general(instance.model)
+
+    def general(self, model: Model) -> Plan:
+        from fvqc_builtins.constructions.general import guide_model
+
+        circuit, dead_ends = guide_model(model)
+        plan = self.plan(circuit, "guided by the rows, from the LP relaxation")
+        return replace(plan, dead_ends=dead_ends)

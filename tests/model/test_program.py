@@ -1,0 +1,98 @@
+"""Rewriting, against brute force on the model as written."""
+
+import math
+
+import oracles
+import programs
+import pytest
+
+from framework import InputError, Instance, Model, Program, run
+
+
+@pytest.mark.parametrize("form", programs.FORMS)
+def test_the_exact_solver_finds_the_optimum_as_written(form):
+    for program, answers in programs.draws(form, 6):
+        if answers:
+            model = program.to_model()
+            best = (min if model.sense == "minimize" else max)(answers.values())
+            solution = Instance(model).solve_exactly(10)
+            assert answers[programs.key_of(model.values(solution))] == pytest.approx(best)
+
+
+def program_of(variables, rows, objective):
+    program = Program()
+    for name, (lower, upper, kind) in variables.items():
+        program.add_variable(name, lower, upper, integer=kind is int)
+    for row in rows:
+        program.add_row(*row)
+    program.set_objective(objective)
+    return program
+
+
+FREE, BIT = (-math.inf, math.inf), (0, 1, int)
+
+
+@pytest.mark.parametrize(
+    ("variables", "rows", "objective", "best"),
+    [
+        # Bounds that only several rows together give, and those of a square.
+        (
+            {"x": (*FREE, int), "y": (*FREE, int)},
+            [({"x": 1, "y": 1}, -3, 3), ({"x": 1, "y": -1}, -3, 3)],
+            {"x": 1},
+            {"x": -3},
+        ),
+        ({"x": (*FREE, int)}, [({("x", "x"): 2}, -math.inf, 19)], {"x": 1}, {"x": -3}),
+        # Two equations that define two variables only together.
+        (
+            {"a": BIT, "u": (*FREE, float), "v": (*FREE, float)},
+            [({"u": 1, "v": 1, "a": -3}, 0, 0), ({"u": 1, "v": -1}, 2, 2)],
+            {"v": -1},
+            {"a": 1, "u": 2.5, "v": 0.5},
+        ),
+        # Slack in an inequality, a variable pressed against its row, and one in no row.
+        (
+            {"a": BIT, "s": (0, 2, float), "t": (*FREE, float), "w": (-1.5, 4, float)},
+            [({"a": 3, "s": -1}, -math.inf, 1.5), ({"t": 2, "a": -1}, 0, math.inf)],
+            {"a": -2, "t": 1, "w": 1},
+            {"a": 1, "s": 1.5, "t": 0.5, "w": -1.5},
+        ),
+    ],
+)
+def test_answers_come_back_in_the_users_variables(variables, rows, objective, best, tmp_path):
+    model = program_of(variables, rows, objective).to_model()
+    settings = {"folder": tmp_path, "tracking": {"enabled": False}}
+    [result] = run(model, ansatz="auto", optimizer="natural", **settings)
+    assert (result.best_values, result.gap) == (best, 0)
+    lines = (tmp_path / "solution.csv").read_text().split()
+    assert lines[1:] == [f"{name},{best.get(name, 0)}" for name in variables]
+
+
+@pytest.mark.parametrize(
+    ("rows", "variable", "message"),
+    [
+        ([({"z": 1, "a": -2}, 0, 9), ({"z": 1, "a": 1}, 1, 9)], (0, 9, float), '"z" is continuous'),
+        ([({"z": 1, "a": -2}, -1, math.inf)], (0, 9, float), '"z" is continuous'),
+        ([({"z": 1, "a": -2}, 0, math.inf)], (*FREE, int), '"z" is an integer with no upper bound'),
+        ([], (-math.inf, 3, int), '"z" is an integer with no lower bound'),
+        ([({"z": 2}, 4.5, 5.5)], (0, 9, int), 'infeasible: no whole value of "z"'),
+        ([({"z": math.nan}, 0, 1)], BIT, "NaN"),
+        ([({"y": 1}, 0, 1)], BIT, 'no variable "y"'),
+    ],
+)
+def test_what_cannot_be_rewritten_is_named(rows, variable, message):
+    with pytest.raises(InputError, match=message):
+        program_of({"a": BIT, "z": variable}, rows, {"z": 1}).to_model()
+
+
+def test_a_model_of_bits_stays_a_plain_one():
+    model = program_of({"a": BIT, "b": BIT}, [({"a": 1, "b": 2}, 1, 2)], {("a", "b"): 1}).to_model()
+    assert (type(model), oracles.feasible_set(model)) == (Model, {(1, 0), (0, 1)})
+
+
+def test_a_slip_in_the_rewriting_cannot_hide():
+    model = program_of({"n": (0, 3, int)}, [({("n", "n"): 1, "n": -3}, -1, 9)], {"n": 1}).to_model()
+    assert model.broken(model.encode([1])) == ["row 1 is -2, below -1"]
+    model.written.rows[0].lower = 1
+    with pytest.raises(RuntimeError, match="row 1 is 0, below 1"):
+        run(model, ansatz="auto", optimizer="natural", reference={"time_limit": 0})
