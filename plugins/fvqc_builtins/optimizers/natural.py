@@ -41,9 +41,10 @@ class Natural:
         learner = Learner(objective, self.elite)
         starts = _Starts(learner.circuit.start_probabilities(), rng)
         reserve, idle = min(_RESERVE, objective.remaining // 5), 0.0
+        known = easy = False
         while objective.remaining > reserve:
             before, budget = starts.kept[:1], objective.remaining
-            fresh = learner.converge(starts.fresh(), self.step, reserve)
+            fresh = learner.converge(starts.fresh(barring=known and not easy), self.step, reserve)
             easy = budget - objective.remaining <= 2
             known = starts.note_fresh(fresh)
             for turn in range(_NEARBY if self.patience and not known else 0):
@@ -70,7 +71,7 @@ class _Starts:
 
     def __init__(self, start: Floats, rng: np.random.Generator) -> None:
         self._start, self._rng = start, rng
-        self._trust, self._stuck = 1.0, False
+        self._trust = 1.0
         self.kept: list[Attempt] = []
 
     def keep(self, attempt: Attempt) -> None:
@@ -79,16 +80,17 @@ class _Starts:
 
     def note_fresh(self, attempt: Attempt) -> bool:
         """Keep it, and say if it ended where another had. The start is then trusted less."""
-        self._stuck = any(other.rank.ties(attempt.rank) for other in self.kept)
-        self._trust = max(0.7 * self._trust, 0.05) if self._stuck else min(1.15 * self._trust, 1)
+        known = any(other.rank.ties(attempt.rank) for other in self.kept)
+        self._trust = max(0.7 * self._trust, 0.05) if known else min(1.15 * self._trust, 1)
         self.keep(attempt)
-        return self._stuck
+        return known
 
-    def fresh(self) -> Floats:
+    def fresh(self, *, barring: bool) -> Floats:
+        """Far from all earlier attempts, and perhaps with a few tosses of the best one barred."""
         if not self.kept:
             return self._start.copy()
         probabilities = self._loosened()
-        if self._stuck:
+        if barring:
             self._forbid(probabilities, self.kept[0], 3)
         return probabilities
 

@@ -35,14 +35,14 @@ class Dive:
             self._owed[at] -= self._weights[at][~v]
 
     def pick(self, candidates: list[int], count: int) -> set[int]:
-        """Up to `count` candidates that fit, by their values in the relaxation."""
+        """`count` candidates that fit, by their values in the relaxation; more if it needs them."""
         left, picks = [v for v in candidates if self.fits(v)], set[int]()
         while left and len(picks) < count:
             v = max(left, key=self._lp.values.__getitem__)
             left.remove(v)
             if self._lp.fix([v], [1], instead=[0]) == [1]:
                 picks.add(v)
-        return picks
+        return picks | {v for v in left if self._lp.fix([v], [0], instead=[1]) == [1]}
 
     def round(self, unit: Unit) -> list[int]:
         """The digits of the whole number that is nearest to the unit's value, or next nearest."""

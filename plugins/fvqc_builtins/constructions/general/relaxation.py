@@ -34,11 +34,9 @@ class Relaxation:
         self.values, self.solved = np.full(size, 0.5), True
         self._linearise(model)
 
-    def fix(
-        self, variables: list[int], values: list[int], *, instead: list[int] | None
-    ) -> list[int]:
+    def fix(self, variables: list[int], values: list[int], *, instead: list[int]) -> list[int]:
         """Fix some variables, at the other values if the first leave the relaxation no solution."""
-        for tried in filter(None, (values, instead) if self.solved else ()):
+        for tried in (values, instead) if self.solved else ():
             ends = np.array(tried, dtype=float)
             self._highs.changeColsBounds(len(ends), np.array(variables, np.int32), ends, ends)
             if tried is values and np.abs(self.values[variables] - ends).max() < 1e-7:

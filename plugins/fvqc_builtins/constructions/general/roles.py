@@ -1,7 +1,7 @@
 """What part each variable plays in the rows, whatever its name and its place in the file."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 from itertools import takewhile
 
@@ -22,7 +22,7 @@ class Roles:
         equations: The indices of rows whose opposite is there too.
         products: For each literal that is the AND of others, those.
         units: The unit of each variable that is not fixed.
-        groups: Rows that ask for exactly so many of some variables.
+        groups: Sets of variables of which a row asks for `capacity`, exactly or at least.
         makers: Variables that let others be 1, such as sites and colours.
         followers: Units that come as soon as these other variables have had their turns.
     """
@@ -51,15 +51,7 @@ def find_roles(model: Model, fixed: dict[int, bool], rows: list[Row]) -> Roles:
     sets = [frozenset(row.literals) for row in rows]
     known = set(sets)
     equations = {at for at, one in enumerate(sets) if frozenset(~q for q in one) in known}
-    counting = {row for at in equations if (row := rows[at]).counts}
-    groups = [
-        row
-        for row in rows
-        if row in counting
-        and row.literals[0] >= 0
-        and row.opposite() in counting
-        and defined.isdisjoint(row.literals)
-    ]
+    groups = [row for row in _find_groups(rows) if defined.isdisjoint(row.literals)]
     units: dict[int, Unit] = {v: (v,) for v in range(len(model.variables)) if v not in fixed}
     loose = units.keys() - defined - {v for row in groups for v in row.literals}
     units |= {v: unit for unit in _find_integers(model, loose) for v in unit}
@@ -77,16 +69,22 @@ def _find_products(rows: list[Row]) -> tuple[dict[int, list[int]], list[Row]]:
         if not row.is_clause or len(row.literals) < 3:
             continue
         for missing in row.literals:
-            factors = [q for q in row.literals if q != missing]
-            if variable(missing) not in taken and all(
-                at_most(1, (~missing, ~q)) in known for q in factors
-            ):
+            links = (at_most(1, (~missing, ~q)) for q in row.literals if q != missing)
+            if variable(missing) not in taken and all(link in known for link in links):
+                factors = [q for q in row.literals if q != missing]
                 products[~missing] = factors
                 # A factor is never defined later, so that no definitions form a circle.
                 taken.update(map(variable, row.literals))
                 spent |= {row, *(at_most(1, (~missing, ~q)) for q in factors)}
                 break
     return products, [row for row in rows if row not in spent]
+
+
+def _find_groups(rows: list[Row]) -> list[Row]:
+    """Equations that count, and rows for "at least so many" that share no variable."""
+    asking = [row.opposite() for row in rows if row.counts and row.literals[-1] < 0]
+    asked, known = Counter(v for row in asking for v in row.literals), set(rows)
+    return [row for row in asking if row in known or max(asked[v] for v in row.literals) == 1]
 
 
 def _find_integers(model: Model, free: set[int]) -> list[Unit]:

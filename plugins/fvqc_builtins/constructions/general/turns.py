@@ -75,10 +75,11 @@ class _Planner:
         # Reduced costs hold only for the sites that the relaxation opens.
         keys = lp.costs if roles.makers else self._prices
         losses = np.array([self._loss(row) for row in roles.groups])
-        hemmed, near = np.zeros(len(losses)), defaultdict(set)
+        hemmed, sharing = np.zeros(len(losses)), defaultdict(set)
         for at, group in enumerate(roles.groups):
             for row in (row for v in group.literals for row in roles.uses[v]):
-                near[row].add(at)
+                sharing[row].add(at)
+        near = {row: np.array([*groups]) for row, groups in sharing.items()}
         for _ in roles.groups:
             tied = np.flatnonzero(losses == losses.max())
             at = tied[hemmed[tied].argmax()]
@@ -87,8 +88,8 @@ class _Planner:
             left.sort(key=lambda v: (keys[v], -self._root[v], lp.costs[v]))
             self._place_group(group, left)
             self._place_followers()
-            for row in {row for v in left for row in roles.uses[v]} if len(tied) > 1 else ():
-                hemmed[list(near[row])] += 1 / len(roles.rows[row].literals)
+            for row in {row for v in left for row in roles.uses[v]}:
+                hemmed[near[row]] += 1 / len(roles.rows[row].literals)
 
     def _loss(self, group: Row) -> float:
         """What a group loses by missing its best candidates."""
@@ -107,7 +108,8 @@ class _Planner:
                 start = 1 - min(max(later / (later + self._belief(v, 1)), self._floor), 0.5)
             else:
                 start = self._belief(v, 0) if picks and dive.fits(v) else _NEXT_BEST
-            self._take(Turn(v, start), int(v in picks))
+            spare = _NEXT_BEST if self._lp.costs[v] < 0 else self._floor
+            self._take(Turn(v, start, spare), int(v in picks))
             picks.discard(v)
 
     def _place_unit(self, unit: Unit, doubt: float = 0.0) -> None:
