@@ -1,11 +1,15 @@
 """What the benchmarks share: timing, tables, and one evaluation of the framework's."""
 
+import argparse
 import math
 import os
+import resource
 import statistics
 import sys
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -77,6 +81,30 @@ def duration(seconds: float) -> str:
 def rounded(value: float) -> str:
     """Three significant digits, with no exponent."""
     return f"{float(f'{value:.3g}'):,.10g}"
+
+
+def percent(share: Any) -> str:
+    return f"{float(f'{100 * share:.2g}'):g}%"
+
+
+def peak_memory() -> str:
+    unit = 1 if sys.platform == "darwin" else 1024
+    return f"{resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 2**30:.2f} GiB"
+
+
+def run_cases(
+    about: str, columns: Sequence[str], measure: Callable[..., list[str]], cases: Mapping[str, Any]
+) -> None:
+    """Print `measure(*case, seeds)` for each case, from a process of its own."""
+    parser = argparse.ArgumentParser(description=about.splitlines()[0])
+    parser.add_argument("names", nargs="*", help="the cases to run; all by default")
+    parser.add_argument("--seeds", type=int, default=5, help="runs of each case")
+    parser.add_argument("--workers", type=int, default=1, help="cases at a time")
+    options = parser.parse_args()
+    with ProcessPoolExecutor(options.workers, get_context("spawn"), max_tasks_per_child=1) as pool:
+        names = options.names or cases
+        rows = {name: pool.submit(measure, *cases[name], options.seeds) for name in names}
+        print_table(columns, ([name, *row.result()] for name, row in rows.items()))
 
 
 def print_table(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

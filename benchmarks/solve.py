@@ -3,12 +3,8 @@
 FVQC_DATA=path/to/instances python benchmarks/solve.py [--seeds 5] [NAME ...]
 """
 
-import argparse
-import resource
 import statistics
 import sys
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
 
@@ -50,7 +46,7 @@ COLUMNS = (
 
 
 def measure(kind: str, file: Path, optimum: float, seeds: int) -> list[str]:
-    """The cells of an instance's row. It runs in a new process, so that the memory is its own."""
+    """The cells of an instance's row."""
     problem = {"name": kind, "file": str(file)}
 
     def solve(seed: int, ansatz: str, **reference: Any) -> Result:
@@ -62,13 +58,11 @@ def measure(kind: str, file: Path, optimum: float, seeds: int) -> list[str]:
         return run(problem, **settings)[0]
 
     run(kind, ansatz="guided", optimizer="natural")  # Loads the kernels, which is not timed.
-    first = solve(0, "guided")
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (
-        1 if sys.platform == "darwin" else 1024
-    )
+    first = run(problem, ansatz="guided", optimizer="natural", evaluations=1)[0]  # For its solver.
     if first.optimum is not None and abs(first.optimum - optimum) > 5e-9 * optimum:
         raise AssertionError(f"The exact solver gives {first.optimum} for {file}.")
     guided = [solve(seed, "guided", optimum=optimum, untrained=not seed) for seed in range(seeds)]
+    memory = harness.peak_memory()
     feasible, untrained = solve(0, "feasible", optimum=optimum), guided[0].untrained or {}
     assert all(result.feasible_probability == 1 for result in [feasible, *guided])
     gaps, chances = ([vars(one)[key] for one in guided] for key in ("gap", "optimal_probability"))
@@ -76,35 +70,15 @@ def measure(kind: str, file: Path, optimum: float, seeds: int) -> list[str]:
     exact = harness.duration(first.reference_seconds or 0)
     return [
         f"{first.qubits:,}",
-        *(_percent(feasible.gap), f"{feasible.optimal_probability:.2f}"),
-        *(_percent(untrained["gap"]), f"{untrained['optimal_probability']:.2f}"),
-        *(_percent(statistics.median(gaps)), _percent(max(gaps))),
+        *(harness.percent(feasible.gap), f"{feasible.optimal_probability:.2f}"),
+        *(harness.percent(untrained["gap"]), f"{untrained['optimal_probability']:.2f}"),
+        *(harness.percent(statistics.median(gaps)), harness.percent(max(gaps))),
         f"{statistics.median(chances):.2f}",
         f"{solved} of {seeds}",
         harness.duration(statistics.median(result.seconds for result in guided)),
         exact if first.optimum is not None else f"unproven in {exact}",
-        f"{peak / 2**30:.2f} GiB",
+        memory,
     ]
-
-
-def _percent(share: Any) -> str:
-    return f"{float(f'{100 * share:.2g}'):g}%"
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("names", nargs="*", help="the instances to run; all by default")
-    parser.add_argument("--seeds", type=int, default=5, help="runs of each instance")
-    parser.add_argument("--workers", type=int, default=1, help="instances at a time")
-    options, data = parser.parse_args(), harness.public_data()
-    with ProcessPoolExecutor(options.workers, get_context("spawn"), max_tasks_per_child=1) as pool:
-        rows = {
-            name: pool.submit(measure, kind, _find(data / kind, name), optimum, options.seeds)
-            for kind, optima in OPTIMA.items()
-            for name, optimum in optima.items()
-            if name in options.names or not options.names
-        }
-        harness.print_table(COLUMNS, ([name, *row.result()] for name, row in rows.items()))
 
 
 def _find(folder: Path, name: str) -> Path:
@@ -116,4 +90,10 @@ def _find(folder: Path, name: str) -> Path:
 
 if __name__ == "__main__":
     harness.use_one_thread()
-    main()
+    data = harness.public_data()
+    cases = {
+        name: (kind, _find(data / kind, name), optimum)
+        for kind, optima in OPTIMA.items()
+        for name, optimum in optima.items()
+    }
+    harness.run_cases(__doc__, COLUMNS, measure, cases)

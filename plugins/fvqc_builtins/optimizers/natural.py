@@ -18,7 +18,8 @@ _FINAL_STEP, _SETTLED, _IN_A_ROW = 0.5, 0.9999, 6
 # Evaluations kept for that: a fifth of the budget, and at most this many.
 _RESERVE = 60
 # The attempts that are kept, and those that start near them after each fresh one.
-_KEPT, _NEARBY = 8, 8
+_KEPT, _NEARBY = 5, 12
+_COMMON = 0.005
 
 
 @dataclass
@@ -41,25 +42,32 @@ class Natural:
         learner = Learner(objective, self.elite)
         starts = _Starts(learner.circuit.start_probabilities(), rng)
         reserve, idle = min(_RESERVE, objective.remaining // 5), 0.0
-        known = easy = False
+        barring = False
         while objective.remaining > reserve:
-            before, budget = starts.kept[:1], objective.remaining
-            fresh = learner.converge(starts.fresh(barring=known and not easy), self.step, reserve)
-            easy = budget - objective.remaining <= 2
-            known = starts.note_fresh(fresh)
+            before, fresh = (
+                next(iter(starts.kept), None),
+                Attempt(learner, starts.fresh(barring=barring)),
+            )
+            learner.learn(fresh, self.step)
+            # If the best so far is common from the very start, training would only find it again.
+            easy = before is not None and fresh.rank.ties(before.rank) and fresh.share > _COMMON
+            if not easy:
+                learner.converge(fresh, self.step, reserve)
+            known = starts.note_fresh(fresh, keep=not easy)
             for turn in range(_NEARBY if self.patience and not known else 0):
                 if objective.remaining > reserve:
-                    nearby = starts.nearby(None if turn else fresh)
+                    nearby = Attempt(learner, starts.nearby(None if turn else fresh))
                     starts.keep(learner.converge(nearby, min(2 * self.step, 1), reserve))
-            if not before or starts.kept[0].rank.beats(before[0].rank):
+            barring = known and not (easy or barring)
+            if before is None or starts.kept[0].rank.beats(before.rank):
                 idle = 0
-            else:  # An attempt that trained for long, and ended elsewhere, hints at more to find.
-                idle += 1 if easy or np.array_equal(fresh.tosses, before[0].tosses) else 1 / 3
+            else:  # An attempt that had to train, and ended elsewhere, hints at more to find.
+                idle += 1 if easy or np.array_equal(fresh.tosses, before.tosses) else 1 / 3
             if idle >= self.patience:
                 break
         best, settled = starts.kept[0], 0
         for _ in range(min(_RESERVE, objective.remaining)):
-            best.age += 2
+            best.age += 4  # No time is left to look for a better shot.
             learner.learn(best, _FINAL_STEP)
             if (settled := settled + 1 if best.share >= _SETTLED else 0) == _IN_A_ROW:
                 break
@@ -78,11 +86,12 @@ class _Starts:
         others = [other for other in self.kept if not other.rank.ties(attempt.rank)]
         self.kept = sorted([attempt, *others], key=lambda one: one.rank)[:_KEPT]
 
-    def note_fresh(self, attempt: Attempt) -> bool:
-        """Keep it, and say if it ended where another had. The start is then trusted less."""
+    def note_fresh(self, attempt: Attempt, *, keep: bool) -> bool:
+        """Say if it ended where another had. The start is then trusted less."""
         known = any(other.rank.ties(attempt.rank) for other in self.kept)
         self._trust = max(0.7 * self._trust, 0.05) if known else min(1.15 * self._trust, 1)
-        self.keep(attempt)
+        if keep:
+            self.keep(attempt)
         return known
 
     def fresh(self, *, barring: bool) -> Floats:
@@ -98,11 +107,11 @@ class _Starts:
         """Near a good attempt: halfway to another one, or with one or two of its tosses barred."""
         rng = self._rng
         base = self.kept[int(len(self.kept) * rng.random() ** 3)]
-        probabilities, barring = self._learned(base), rng.random() < 0.5
+        probabilities, barring = self._learned(base), rng.random() < 0.3
         if not barring:
             partner = partner or self.kept[rng.integers(len(self.kept))]
             probabilities = (probabilities + self._learned(partner)) / 2
-        probabilities += 0.5 / 16 ** rng.random() * (self._loosened() - probabilities)
+        probabilities += 0.5 / 6 ** rng.random() * (self._loosened() - probabilities)
         if barring:
             self._forbid(probabilities, base, 2)
         return probabilities

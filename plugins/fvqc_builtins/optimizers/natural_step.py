@@ -13,9 +13,9 @@ import numpy as np
 from framework import BranchingCircuit, Floats, Objective, Shots
 
 # The weight of an attempt's best shot, beside 1 for the elite, is this times the square of its age.
-_PULL = 0.1
+_PULL = 0.04
 # An attempt ends if shared angles keep it from closing in on its best shot for this long.
-_MAX_AGE = 20
+_MAX_AGE = 25
 # With exact probabilities, a path counts as sampled if this share is at least as good.
 _SEEN = 1 / 2000
 
@@ -66,13 +66,12 @@ class Learner:
         self.circuit, self.walker = objective.circuit, objective.circuit.walker()
         self._objective, self._elite = objective, elite
 
-    def converge(self, probabilities: Floats, step: float, reserve: int) -> Attempt:
+    def converge(self, attempt: Attempt, step: float, reserve: int) -> Attempt:
         """Learn until the whole elite is as good as the best shot, or only `reserve` is left."""
-        attempt = Attempt(self, probabilities)
-        while self._objective.remaining > reserve:
-            self.learn(attempt, step)
-            if attempt.share > self._elite or attempt.share == 1 or attempt.age >= _MAX_AGE:
+        while self._objective.remaining > reserve and attempt.age < _MAX_AGE:
+            if attempt.share >= self._elite:
                 break
+            self.learn(attempt, step)
         return attempt
 
     def learn(self, attempt: Attempt, step: float) -> None:

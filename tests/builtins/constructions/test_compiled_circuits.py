@@ -151,3 +151,26 @@ def test_public_counts(data, name, count):
 def test_a_public_infeasible_model(data):
     with pytest.raises(InputError, match="infeasible"):
         compile_model(read_program(str(data / "programs" / "stein27_inf.lp")))
+
+
+def sites(facilities, customers, opened):
+    x = np.arange(facilities, facilities * (customers + 1)).reshape(customers, -1).tolist()
+    rows = [Constraint(dict.fromkeys(line, 1), 1, 1) for line in x]
+    rows += [Constraint({v: 1, y: -1}, upper=0) for line in x for y, v in enumerate(line)]
+    rows.append(Constraint(dict.fromkeys(range(facilities), 1), opened, opened))
+    return facilities * (customers + 1), rows
+
+
+def roster(nurses, days):
+    x = np.arange(nurses * days * 3).reshape(nurses, days, 3)
+    rows = [Constraint(dict.fromkeys(line, 1), 1, 1) for line in x.reshape(nurses, -1).T.tolist()]
+    short = [*x.reshape(-1, 3), *np.stack([x[:, :-1, 2], x[:, 1:, 0]], -1).reshape(-1, 2)]
+    rows += [Constraint(dict.fromkeys(line.tolist(), 1), upper=1) for line in short]
+    return x.size, rows + [Constraint(dict.fromkeys(own.flat, 1), upper=days - 1) for own in x]
+
+
+@pytest.mark.parametrize("model", [sites(7, 14, 3), roster(4, 7)], ids=["p-median", "roster"])
+def test_the_order_of_a_file_changes_nothing(model, disguise, monkeypatch):
+    monkeypatch.setattr(compiler, "MAX_NODES", 100_000)
+    models = [model_of(*model), *(disguise(*model, np.random.default_rng(seed)) for seed in (0, 1))]
+    assert len({compile_model(one)[1:] for one in models}) == 1

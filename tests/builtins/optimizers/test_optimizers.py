@@ -2,7 +2,16 @@ import numpy as np
 import oracles
 import pytest
 
-from framework import InputError, Objective, Unsupported, run
+from framework import (
+    BranchingCircuit,
+    Constraint,
+    InputError,
+    Model,
+    Objective,
+    Plan,
+    Unsupported,
+    run,
+)
 from fvqc_builtins.optimizers.scipy_minimize import METHODS
 
 
@@ -104,3 +113,35 @@ def test_impossible_choices_are_refused():
         run(ansatz="layered", optimizer="natural")
     with pytest.raises(InputError, match="Nelder-Mead"):
         run(optimizer={"name": "scipy", "method": "magic"})
+
+
+def tight(seed, size=30):
+    """Two equations that few bit strings meet."""
+    rng = np.random.default_rng(seed)
+    weights, point = rng.integers(1, 200, (2, size)), rng.integers(0, 2, size)
+    rows = [Constraint(dict(enumerate(row)), row @ point, row @ point) for row in weights]
+    return Model([*map(str, range(size))], linear=rng.random(size), constraints=rows)
+
+
+def test_natural_learns_from_how_far_a_shot_is_from_feasible():
+    class Tossed:
+        def build(self, instance):
+            circuit = BranchingCircuit(120)
+            for qubit in range(120):
+                circuit.branch(qubit)
+            return Plan(circuit)
+
+    # One blind shot in 10¹⁷ meets these rows.
+    rows = [Constraint(dict.fromkeys(range(at, at + 3), 1), 1, 1) for at in range(0, 120, 3)]
+    model = Model([*map(str, range(120))], constraints=rows)
+    [result] = run(model, ansatz=Tossed(), optimizer="natural", evaluations=60)
+    assert result.feasible_probability > 0.99
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("evaluations", [60, 200])
+def test_natural_ends_on_the_best_solution_that_it_sampled(seed, evaluations):
+    settings = {"evaluations": evaluations, "reference": {"time_limit": 0}}
+    [result] = run(tight(seed), ansatz="guided", optimizer="natural", **settings)
+    likeliest = result.top_solutions[0]
+    assert (likeliest["cost"], likeliest["probability"] > 0.9) == (result.best_cost, True)

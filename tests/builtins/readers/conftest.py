@@ -3,8 +3,6 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from fvqc_builtins.readers.programs import scip
-
 
 @pytest.fixture
 def examples():
@@ -38,17 +36,3 @@ def workbook(tmp_path):
         return str(tmp_path / "book.xlsx")
 
     return write
-
-
-@pytest.fixture
-def scip_in_process(monkeypatch, capfd):
-    """Spare the start of a process for each file. Other tests cover the real child."""
-
-    def describe(file):
-        capfd.readouterr()
-        try:
-            return scip.describe(file)
-        except OSError:
-            return capfd.readouterr().err
-
-    monkeypatch.setattr(scip, "describe_apart", describe)

@@ -20,7 +20,6 @@ from fvqc_builtins.constructions.general.roles import Roles, Unit
 _LEAST_DOUBT_OF_MAKER, _MOST_DOUBT_OF_DIGIT = 0.15, 0.1
 # For a variable that the dive had no room for: a candidate of a group, and one that gains.
 _NEXT_BEST, _GAINFUL = 0.8, 0.3
-_DIVE = 0.5
 
 
 class Turn(NamedTuple):
@@ -149,7 +148,7 @@ class _Planner:
     def _belief(self, v: int, bit: int, doubt: float = 0.0) -> float:
         """The chance of a 1: between its values in the relaxation and in the dive."""
         doubt = max(doubt, self._doubts[v])
-        return float(min(max(_DIVE * bit + (1 - _DIVE) * self._root[v], doubt), 1 - doubt))
+        return float(min(max((bit + self._root[v]) / 2, doubt), 1 - doubt))
 
     def _take(self, turn: Turn, bit: int) -> None:
         self.turns.append(turn)
