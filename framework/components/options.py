@@ -85,7 +85,8 @@ def _broken_rule(value: Any, allowed: tuple[Any, ...], rules: Mapping[str, Any])
         types, wanted = _KINDS[allowed[0]]
         if not isinstance(value, types):
             return wanted
-    if isinstance(value, float) and not math.isfinite(value):
+    # An option takes infinity only if that is its stated maximum.
+    if isinstance(value, float) and not math.isfinite(value) and value != rules.get("maximum"):
         return "a finite number"
     if rules.get("choices") and value not in rules["choices"]:
         return "one of " + ", ".join(rules["choices"])
@@ -100,6 +101,8 @@ def _broken_rule(value: Any, allowed: tuple[Any, ...], rules: Mapping[str, Any])
 
 def plain(value: Any) -> Any:
     """`value` as JSON data. An object gives only its type, so no credential can leak through it."""
+    if isinstance(value, float) and not math.isfinite(value):
+        return str(value)  # JSON has no such number.
     if value is None or isinstance(value, bool | int | float | str):
         return value
     if isinstance(value, np.ndarray | np.generic):
