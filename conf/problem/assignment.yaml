@@ -7,5 +7,9 @@ file: null
 sheet: null
 transpose: false
 missing: null
+sense: null
+ignore: null
 workers: 4
 jobs: 3
+per_worker: null
+needed: null

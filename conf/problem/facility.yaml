@@ -7,7 +7,14 @@ file: null
 sheet: null
 transpose: false
 missing: null
+sense: null
+ignore: null
 facilities: 3
 customers: 3
 served_by: 1
 fixed_costs: null
+capacities: null
+demands: null
+capacitated: null
+per_unit: false
+open_facilities: null

@@ -7,6 +7,10 @@ file: null
 sheet: null
 transpose: false
 missing: null
+sense: null
+ignore: null
 workers: 3
 shifts: 2
 fixed_costs: null
+per_worker: null
+needed: null

@@ -7,4 +7,7 @@ file: null
 sheet: null
 transpose: false
 missing: null
+sense: null
+ignore: null
 cities: 4
+directed: false

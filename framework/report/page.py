@@ -16,14 +16,14 @@ from framework.report.energy import energy_figure
 from framework.report.groups import Group, pool, swept_keys
 from framework.report.missing import missing_table, read_sweep
 from framework.report.pictures import Picture
-from framework.report.solution import solution_table
+from framework.report.solution import input_table, solution_picture, solution_table
 from framework.report.tables import Table
 
 # What an earlier report may have written and this one may not. Other files are the user's.
 _OPTIONAL = (
     *(f"{name}.csv" for name in ("missing", "solution", "table1", "table2", "penalties")),
     *(f"{name}.tex" for name in ("missing", "solution", "table1", "table2", "penalties")),
-    *("fig6.png", "fig6.pdf", "fig7.png", "fig7.pdf"),
+    *("fig6.png", "fig6.pdf", "fig7.png", "fig7.pdf", "input.csv", "input.tex", "plan.png"),
 )
 
 
@@ -40,9 +40,11 @@ def write_report(folder: Path) -> Path:
     paper = _paper_parts(groups, keys)
     found = [
         missing_table(folder, jobs, sweep),
+        input_table(jobs),
         *paper,
         overview.summary_table(groups, keys),
         solution_table(jobs[0]) if len(jobs) == 1 else None,
+        solution_picture(jobs[0]) if len(jobs) == 1 else None,
         comparison_figure(groups, keys),
         energy_figure(groups, keys),
         overview.settings_table(jobs, keys),

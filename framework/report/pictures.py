@@ -33,12 +33,13 @@ class Picture:
     title: str
     caption: str
     png: bytes
-    pdf: bytes
+    pdf: bytes | None
 
     def save(self, folder: Path) -> None:
-        """Write NAME.png and NAME.pdf."""
+        """Write NAME.png, and NAME.pdf if there is one."""
         (folder / f"{self.name}.png").write_bytes(self.png)
-        (folder / f"{self.name}.pdf").write_bytes(self.pdf)
+        if self.pdf is not None:
+            (folder / f"{self.name}.pdf").write_bytes(self.pdf)
 
 
 @contextmanager

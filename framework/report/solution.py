@@ -1,17 +1,40 @@
-"""The best solution of a single run."""
+"""What was read from users' files, and the best solution of a single run."""
 
 import csv
+from collections.abc import Sequence
 
 from framework.jobs.result import Result
 from framework.output.store import SavedJob
+from framework.report.pictures import Picture
 from framework.report.tables import Column, Table
 
 
+def input_table(jobs: Sequence[SavedJob]) -> Table | None:
+    """Each different account of a file that the jobs gave, with the warnings about its answers."""
+    accounts: dict[tuple[str, ...], dict[str, None]] = {}
+    for result in (result for job in jobs for result in job.results):
+        if result.read or result.caveats:
+            accounts.setdefault(tuple(result.read), {}).update(dict.fromkeys(result.caveats))
+    rows = [
+        [line]
+        for read, caveats in accounts.items()
+        for line in (*read, *(f"Warning: {caveat}" for caveat in caveats))
+    ]
+    caption = "The answers are for this reading of the input. Check it against what was meant."
+    columns = [Column("read", "input", text=True)]
+    return Table("input", "What was read", caption, columns, rows) if rows else None
+
+
+def solution_picture(job: SavedJob) -> Picture | None:
+    """The problem's own picture, if it shows the solution of `solution_table`."""
+    path = job.folder / "solution.png"
+    if not (path.is_file() and _is_in_folder(job, _best(job))):
+        return None
+    return Picture("plan", "Picture", "The best solution.", path.read_bytes(), None)
+
+
 def solution_table(job: SavedJob) -> Table:
-    """The best repeat of a file. Random instances cannot be ranked, so the first is shown."""
-    result = job.results[0]
-    if job.config.get("problem.file") is not None:
-        result = min(job.results, key=_rank)
+    result = _best(job)
     if result.best_solution is None:
         caption = f"Instance {result.instance} gave no feasible solution."
         rows = [[row] for row in result.nearest_miss["broken"]] if result.nearest_miss else []
@@ -31,6 +54,17 @@ def solution_table(job: SavedJob) -> Table:
     return Table("solution", "Best solution", caption, columns, rows)
 
 
+def _best(job: SavedJob) -> Result:
+    """The best repeat of a file. Random instances cannot be ranked, so the first is shown."""
+    return job.results[0] if job.config.get("problem.file") is None else min(job.results, key=_rank)
+
+
+def _is_in_folder(job: SavedJob, result: Result) -> bool:
+    """A job's own files tell the first instance's solution, once the job has ended."""
+    ended = len(job.results) >= job.config.get("instances", 1)
+    return ended and result.best_solution == job.results[0].best_solution
+
+
 def _rank(result: Result) -> float:
     if result.best_cost is None:
         return float("inf")
@@ -38,10 +72,8 @@ def _rank(result: Result) -> float:
 
 
 def _own_words(job: SavedJob, result: Result) -> list[list[str]]:
-    """The job's solution.csv, which tells the first instance's solution once the job has ended."""
     path = job.folder / "solution.csv"
-    ended = len(job.results) >= job.config.get("instances", 1)
-    if not (ended and path.is_file() and result.best_solution == job.results[0].best_solution):
+    if not (path.is_file() and _is_in_folder(job, result)):
         return []
     with path.open(newline="", encoding="utf-8-sig", errors="replace") as file:
         rows = [[_unguard(cell) for cell in row] for row in csv.reader(file)]

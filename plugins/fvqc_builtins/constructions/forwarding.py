@@ -10,6 +10,9 @@ from framework import BranchingCircuit, check_size
 
 Qubits = Sequence[int]
 
+# In facility location, `x` holds this for a pair that is not allowed, and so has no qubit.
+FORBIDDEN = -1
+
 
 def add_job(circuit: BranchingCircuit, job: Qubits, earlier: Sequence[Qubits]) -> None:
     """A W state picks the new job's worker, who swaps what they had with the new, last worker."""
@@ -55,7 +58,24 @@ def locate(circuit: BranchingCircuit, x: Sequence[Qubits], y: Qubits, served_by:
     for opened in y:
         circuit.branch(opened)
     for customer in x:
-        add_customer(circuit, customer, y, served_by)
+        able = [i for i, qubit in enumerate(customer) if qubit != FORBIDDEN]
+        add_customer(circuit, [customer[i] for i in able], [y[i] for i in able], served_by)
+
+
+def locate_exactly(
+    circuit: BranchingCircuit, x: Sequence[Qubits], y: Qubits, opened: int, served_by: int = 1
+) -> None:
+    """With exactly p facilities open, a new customer picks among the first p places.
+
+    Each closed facility in turn then pushes the picks at and after its own place one place on.
+    """
+    check_size("The circuit", gates=len(x) * len(y) * opened)
+    circuit.choose(y, opened)
+    for customer in x:
+        circuit.choose(customer[:opened], served_by)
+        for i in range(len(y) - 1):
+            for k in reversed(range(i, min(i + opened, len(y) - 1))):
+                circuit.swap(customer[k], customer[k + 1], unless=[y[i]])
 
 
 def multiply(circuit: BranchingCircuit, factors: Qubits, product: int) -> None:

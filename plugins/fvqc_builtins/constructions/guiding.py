@@ -11,7 +11,11 @@ from itertools import pairwise
 import numpy as np
 
 from framework import BranchingCircuit, Floats, check_size
-from fvqc_builtins.constructions.forwarding import Qubits
+from fvqc_builtins.constructions.forwarding import FORBIDDEN, Qubits
+
+# Beyond this, `tour` has more gates than a circuit may, and `long_tour` takes its place.
+MOST_CITIES = 170
+_NEAREST = 24
 
 
 def locate(circuit: BranchingCircuit, x: Sequence[Qubits], y: Qubits, costs: Floats) -> None:
@@ -21,13 +25,27 @@ def locate(circuit: BranchingCircuit, x: Sequence[Qubits], y: Qubits, costs: Flo
     # One angle serves all: about one customer in a shot starts by passing an open facility.
     passing = circuit.angle(start=1 / (len(x) + 1)) if len(y) > 1 else None
     for customer, row in zip(x, costs, strict=True):
-        order = _cheapest_first(row)
+        order = [i for i in _cheapest_first(row) if customer[i] != FORBIDDEN]
         circuit.flip(customer[order[0]])
         for here, following in pairwise(order):
             circuit.flip(customer[following], when=[customer[here]], unless=[y[here]])
             circuit.branch(customer[following], when=[customer[here], y[here]], angle=passing)
             circuit.flip(customer[here], when=[customer[following]])
         circuit.switch_on([y[order[-1]]], when=[customer[order[-1]]])
+
+
+def locate_exactly(
+    circuit: BranchingCircuit, x: Sequence[Qubits], y: Qubits, costs: Floats, opened: int
+) -> None:
+    """Choose the open facilities. A customer stops only at one of them."""
+    circuit.choose(y, opened)
+    closed, token = [circuit.ancilla() for _ in y], circuit.ancilla()
+    for mark, facility in zip(closed, y, strict=True):
+        circuit.flip(mark, unless=[facility])
+    stopping = circuit.angle(start=len(x) / (len(x) + 1))
+    for customer, row in zip(x, costs, strict=True):
+        stops = dict.fromkeys(_cheapest_first(row), stopping)
+        _place(circuit, customer, stops, closed, token, circuit.ancilla(), when=[])
 
 
 def assign(circuit: BranchingCircuit, x: Sequence[Qubits], costs: Floats) -> list[int]:
@@ -64,6 +82,31 @@ def tour(circuit: BranchingCircuit, x: Sequence[Qubits], distances: Floats) -> N
         flag = circuit.ancilla()
         for origin, came_from in enumerate(previous):
             _place(circuit, step, stops[origin], visited, token, flag, when=[came_from])
+
+
+def long_tour(
+    circuit: BranchingCircuit, x: Sequence[Qubits], distances: Floats, nearest: int = _NEAREST
+) -> None:
+    """As `tour`, over each city's nearest few. A token that passes them all walks every city."""
+    visited, token = [circuit.ancilla() for _ in x], circuit.ancilla()
+    # A token that passes is likely to end far away, so about one in a shot starts by doing so.
+    start = len(x) / (len(x) + 1)
+    stops = [
+        {city: circuit.angle(start=start) for city in [c for c in order if c != origin][:nearest]}
+        for origin, order in enumerate(map(_cheapest_first, distances))
+    ]
+    anywhere = {city: circuit.angle(start=0.5) for city in range(len(x))}
+    circuit.w_state(x[0])
+    for previous, step in pairwise(x):
+        _mark(circuit, previous, visited)
+        circuit.flip(passed := circuit.ancilla())
+        for origin, came_from in enumerate(previous):
+            for city, angle in stops[origin].items():
+                circuit.branch(
+                    step[city], when=[passed, came_from], unless=[visited[city]], angle=angle
+                )
+                circuit.flip(passed, when=[step[city], came_from])
+        _place(circuit, step, anywhere, visited, token, circuit.ancilla(), when=[passed])
 
 
 def _place(

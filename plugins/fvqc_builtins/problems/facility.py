@@ -1,14 +1,23 @@
-"""Facility location: Σᵢ xᵢⱼ = d for each customer j, and xᵢⱼ ≤ yᵢ."""
+"""Facility location's options, and how they and a table become an instance."""
 
 import math
 from dataclasses import dataclass
+from itertools import compress
 from typing import Any
 
 import numpy as np
 
-from framework import BranchingCircuit, Constraint, InputError, Instance, Model, Solution, option
-from fvqc_builtins.constructions import forwarding, guiding
-from fvqc_builtins.problems.pairings import FromTable, Pairings, make_pairings
+from framework import Floats, InputError, Instance, option
+from fvqc_builtins.problems.location import FacilityInstance, Limits
+from fvqc_builtins.problems.pairings import Pairings
+from fvqc_builtins.problems.shortage import find_shortage
+from fvqc_builtins.problems.source import NEW, FromTable, Source
+from fvqc_builtins.readers import Line
+from fvqc_builtins.readers.files import quoted
+from fvqc_builtins.readers.notes import listed
+from fvqc_builtins.readers.tables import roles
+
+_GIVEN = {"fixed": "fixed_costs", "capacity": "capacities", "demand": "demands"}
 
 
 @dataclass
@@ -19,56 +28,134 @@ class Facility(FromTable):
     customers: int = option(3, "Customers in a random instance.", minimum=1)
     served_by: int = option(1, "How many facilities serve each customer.", minimum=1)
     fixed_costs: Any = option(None, "The cost of opening each: a number, a list or a file.")
+    capacities: Any = option(
+        None, "The demand that each can serve: a number, a list or a file.", since=NEW
+    )
+    demands: Any = option(
+        None, "Each customer's: a number, a list or a file; else the table's, else 1.", since=NEW
+    )
+    capacitated: bool | None = option(
+        None, "Whether capacities bind; by default all but an OR-Library file's do.", since=NEW
+    )
+    per_unit: bool = option(False, "Multiply each cost by the customer's demand.", since=NEW)
+    open_facilities: int | None = option(
+        None, "Open exactly this many; fixed costs are then optional.", minimum=1, since=NEW
+    )
 
     def create(self, rng: np.random.Generator) -> Instance:
-        pairs = make_pairings(
-            self,
-            rng,
-            shape=(self.facilities, self.customers),
-            nouns=("facility", "customer"),
-            highest_cost=2,
-            fixed_costs=self.fixed_costs,
-            has_fixed=True,
+        source = Source(self, rng, FacilityInstance.nouns, _GIVEN, highest_cost=2)
+        self._check_counts(size := len(source.rows))
+        if self.open_facilities is not None:
+            source.lines.setdefault("fixed", Line(np.zeros(size), "not given"))
+        given = source.values("demand")
+        demands = np.ones(len(source.columns)) if given is None else given
+        capacities, binding = self._capacities(source, demands, rng)
+        pairs = source.pairings(self._costs(source, demands, capacities is not None))
+        limits = Limits(self.open_facilities, demands, capacities, binding)
+        _check_supply(self.label, pairs, self.served_by, limits)
+        more = ["each cost is multiplied by its customer's demand"] * self.per_unit
+        if capacities is not None and not binding:
+            more.append("the capacities do not bind, unless problem.capacitated=true")
+        return FacilityInstance(
+            pairs, self.served_by, limits, source.account(roles.LINES, "not given", *more)
         )
-        if self.served_by > len(pairs.rows):
+
+    def _check_counts(self, size: int) -> None:
+        for name in ("served_by", "open_facilities"):
+            if (getattr(self, name) or 0) > size:
+                raise InputError(
+                    f"problem.{name}={getattr(self, name)}, but there are only {size} "
+                    "facilities, so the model is infeasible. Lower it."
+                )
+        if self.served_by > (self.open_facilities or size):
             raise InputError(
-                f"problem.served_by={self.served_by}, but there are only {len(pairs.rows)} "
-                "facilities, so the model is infeasible. Lower it."
+                f"problem.served_by={self.served_by}, but problem.open_facilities="
+                f"{self.open_facilities}, so the model is infeasible. Open more."
             )
-        return FacilityInstance(pairs, self.served_by)
+
+    def _capacities(
+        self, source: Source, demands: Floats, rng: np.random.Generator
+    ) -> tuple[Floats | None, bool]:
+        """The capacities, and whether they bind."""
+        capacities, size = source.values("capacity"), len(source.rows)
+        if capacities is None and self.capacitated:
+            if self.file is not None:
+                raise InputError(
+                    f"problem.capacitated=true, but {self.file} gives no capacities. Set "
+                    'problem.capacities, or add a column "Capacity".'
+                )
+            # Room for an even share of the customers, were they all the largest, or up to twice it.
+            share = math.ceil(len(demands) * self.served_by / (self.open_facilities or size))
+            return rng.integers(share, 2 * share + 1, size) * demands.max(), True
+        if capacities is None:
+            return None, False
+        binding = not source.table.published or self.capacities is not None
+        binding = binding if self.capacitated is None else self.capacitated
+        heading = source.lines["capacity"].heading
+        counting = roles.mentions(heading, roles.SERVED) and not roles.mentions(heading, "demand")
+        if binding and counting and (demands != 1).any():
+            raise InputError(
+                f"{self.file}: {quoted(heading)} counts customers, but a capacity limits their "
+                'demand. Set problem.demands=1 to count them, or name it "Capacity".'
+            )
+        if binding and "demand" not in source.lines and capacities.min() > len(demands):
+            advice = 'Add a row "Demand", or set problem.demands.'
+            source.warn("no capacity can be reached, as each customer's demand is 1", advice)
+        return capacities, binding
+
+    def _costs(self, source: Source, demands: Floats, limited: bool) -> Floats:
+        table, line = source.table, source.lines.get("demand")
+        if self.per_unit:
+            if line is None:
+                source.warn("problem.per_unit has no effect, as no demands are given")
+            elif table.published:
+                source.warn("problem.per_unit multiplies costs that already cover the whole demand")
+            allowed = np.isfinite(table.costs)
+            return np.where(allowed, np.where(allowed, table.costs, 0) * demands, np.inf)
+        if line is None or table.published or (demands == 1).all():
+            return table.costs
+        for caption in table.captions:
+            if roles.mentions(caption, roles.PER_UNIT):
+                raise InputError(
+                    f"{self.file}: {quoted(caption)} says that the costs are for one unit. Set "
+                    "problem.per_unit=true; or reword it, if each covers a whole demand."
+                )
+        advice = "If the costs are for one unit, set problem.per_unit=true."
+        if not limited:
+            source.warn(f"the demands in {line.origin} have no effect without capacities", advice)
+        elif not any(roles.mentions(caption, "total|whole") for caption in table.captions):
+            source.warn(f"each cost counts once, whatever the demand in {line.origin}", advice)
+        return table.costs
 
 
-class FacilityInstance(Instance):
-    def __init__(self, pairs: Pairings, served_by: int) -> None:
-        self.pairs, self.served_by = pairs, served_by
-        x, y = pairs.x.tolist(), pairs.y
-        rows = [Constraint(dict.fromkeys(row, 1), served_by, served_by) for row in x]
-        rows += [Constraint({row[i]: 1, i: -1}, upper=0) for row in x for i in y]
-        super().__init__(Model(pairs.variables(), linear=pairs.linear(), constraints=rows))
-
-    def feasible_circuit(self) -> BranchingCircuit:
-        circuit = BranchingCircuit(len(self.model.variables))
-        forwarding.locate(circuit, self.pairs.x.tolist(), self.pairs.y, self.served_by)
-        return circuit
-
-    def guided_circuit(self) -> BranchingCircuit | None:
-        if self.served_by > 1:
-            return None
-        circuit = BranchingCircuit(len(self.model.variables))
-        guiding.locate(circuit, self.pairs.x.tolist(), self.pairs.y, self.pairs.costs.T)
-        return circuit
-
-    def count_solutions(self) -> int:
-        n, m = self.pairs.costs.shape
-        return sum(math.comb(n, k) * math.comb(k, self.served_by) ** m for k in range(1, n + 1))
-
-    def describe(self, solution: Solution) -> list[str]:
-        return [
-            f"{facility} serves {', '.join(customers)}"
-            if customers
-            else f"{facility} is open, idle"
-            for facility, customers in self.pairs.served(solution)
-        ]
-
-    def tabulate(self, solution: Solution) -> list[dict[str, Any]]:
-        return self.pairs.tabulate(solution, "facility", "customer")
+def _check_supply(label: str, pairs: Pairings, served_by: int, limits: Limits) -> None:
+    """Name the plain causes of infeasibility. The exact solver finds the rest."""
+    demands, capacities = limits.demands, limits.capacities if limits.binding else None
+    able = pairs.allowed
+    if capacities is not None:
+        able = able & (demands <= capacities[:, None] * (1 + 1e-12))
+    for j in np.flatnonzero(able.sum(axis=0) < served_by).tolist()[:1]:
+        who = listed(compress(pairs.rows, able[:, j]))
+        cause = f"{f'only {who}' if who else 'no facility'} can serve {listed([pairs.columns[j]])}"
+        cause += f", which needs {served_by} facilities" * (served_by > 1)
+        fix = "Allow more pairs."
+        if pairs.allowed[:, j].sum() >= served_by:
+            cause += f", as its demand of {demands[j]:,.12g} is never split"
+            fix = "Raise a capacity, or split the customer in two."
+        raise InputError(f"{label} is infeasible: {cause}. {fix}")
+    if capacities is None:
+        return
+    total, most = served_by * demands.sum(), np.sort(capacities)[::-1][: limits.opened].sum()
+    if total > most * (1 + 1e-9):
+        which = "all the" if limits.opened is None else f"the largest {limits.opened} of the"
+        raise InputError(
+            f"{label} is infeasible: the demand is {total:,.12g} in all, and {which} facilities "
+            f"hold {most:,.12g}. Raise the capacities, or open more facilities."
+        )
+    if short := find_shortage(able, capacities, demands, np.full(len(demands), served_by)):
+        raise InputError(
+            f"{label} is infeasible: only {listed(pairs.rows[i] for i in short.rows)} can serve "
+            f"{listed(pairs.columns[j] for j in short.columns)}, with room for "
+            f"{short.offered:,.12g} of the {short.needed:,.12g} needed. Allow more pairs, or raise "
+            "the capacities."
+        )

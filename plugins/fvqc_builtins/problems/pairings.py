@@ -1,129 +1,162 @@
 """What facility location, assignment and shift scheduling share: a table of costs."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
-from framework import Floats, InputError, Solution, check_size, option
-from fvqc_builtins import readers
-
-
-@dataclass
-class FromTable:
-    """The options of a problem that can be read from a table."""
-
-    file: str | None = option(None, "The instance; without one it is random.")
-    sheet: Any = option(None, "The sheet of an xlsx file, by name or number.")
-    transpose: bool = option(False, "Swap the table's rows and columns.")
-    missing: float | None = option(None, "The cost to assume where the table has none.")
+from framework import Constraint, Floats, Instance, Model, Solution
+from fvqc_builtins.constructions.forwarding import FORBIDDEN
+from fvqc_builtins.readers import Map
+from fvqc_builtins.readers.notes import listed
+from fvqc_builtins.readers.records import Mask
 
 
 @dataclass(frozen=True, eq=False)
 class Pairings:
     """Costs with a row for each facility or worker, and a column for each customer or job.
 
-    The variables are y₁…yₙ, if rows have fixed costs, and then x column by column.
+    The variables are y₁…yₙ, if rows have fixed costs, and then x column by column. A forbidden
+    pair has an infinite cost and no variable. When maximising, `costs` are gains, and the fixed
+    costs are taken off them. `filled` and `map` are as in a `CostTable`.
     """
 
     costs: Floats
     fixed: Floats | None
     rows: Sequence[str]
     columns: Sequence[str]
+    sense: str = "minimize"
+    filled: Mask | None = None
+    map: Map | None = None
+
+    @property
+    def sign(self) -> int:
+        return 1 if self.sense == "minimize" else -1
+
+    @cached_property
+    def allowed(self) -> Mask:
+        return np.isfinite(self.costs)
+
+    @property
+    def losses(self) -> Floats:
+        """What the guided circuits order by: losses[j, i] is the lower, the better."""
+        return np.where(self.allowed, self.sign * self.costs, np.inf).T
 
     @property
     def y(self) -> list[int]:
         return list(range(0 if self.fixed is None else len(self.rows)))
 
-    @property
+    @cached_property
     def x(self) -> NDArray[np.int64]:
-        """x[j, i] is the variable for column j and row i."""
-        return len(self.y) + np.arange(self.costs.size).reshape(self.costs.T.shape)
+        """x[j, i] is the variable for column j and row i, or FORBIDDEN."""
+        numbers = len(self.y) - 1 + np.cumsum(self.allowed.T).reshape(self.costs.T.shape)
+        return np.where(self.allowed.T, numbers, FORBIDDEN)
 
     def variables(self) -> list[str]:
-        pairs = [f"x[{row},{column}]" for column in self.columns for row in self.rows]
+        places = np.argwhere(self.allowed.T).tolist()
+        pairs = [f"x[{self.rows[i]},{self.columns[j]}]" for j, i in places]
         return [f"y[{self.rows[i]}]" for i in self.y] + pairs
 
     def linear(self) -> Floats:
-        return np.concatenate([[] if self.fixed is None else self.fixed, self.costs.T.ravel()])
+        fixed = np.zeros(0) if self.fixed is None else self.sign * self.fixed
+        return np.concatenate([fixed, self.costs.T[self.allowed.T]])
 
-    def served(self, solution: Solution) -> list[tuple[str, list[str]]]:
-        """Each row in use, with the columns that it takes."""
-        chosen = solution[self.x]
-        used = chosen.any(axis=0) if self.fixed is None else solution[self.y]
+    def cover_rows(self, needed: Floats) -> list[Constraint]:
+        """Σᵢ xᵢⱼ = neededⱼ."""
+        counts = zip(self.x, needed.tolist(), self.columns, strict=True)
         return [
-            (self.rows[i], [self.columns[j] for j in np.flatnonzero(chosen[:, i]).tolist()])
-            for i in np.flatnonzero(used).tolist()
+            Constraint(_terms(x, 1), count, count, f"cover[{name}]") for x, count, name in counts
         ]
 
-    def tabulate(self, solution: Solution, row: str, column: str) -> list[dict[str, Any]]:
-        """A line for each pair, and one for each fixed cost, so that the costs add up."""
-        lines = [
-            {row: self.rows[i], column: self.columns[j], "cost": float(self.costs[i, j])}
-            for i, j in np.argwhere(solution[self.x].T)
+    def load_rows(self, weights: ArrayLike, limits: Floats) -> list[Constraint]:
+        """Σⱼ weightⱼ · xᵢⱼ ≤ limitᵢ, times yᵢ if there is one."""
+        rows = []
+        for i, (x, limit) in enumerate(zip(self.x.T, limits.tolist(), strict=True)):
+            terms, name = _terms(x, weights), f"load[{self.rows[i]}]"
+            if self.fixed is None:
+                rows.append(Constraint(terms, upper=limit, name=name))
+            else:
+                rows.append(Constraint(terms | {i: -limit}, upper=0, name=name))
+        return rows
+
+    def link_rows(self) -> list[Constraint]:
+        """xᵢⱼ ≤ yᵢ."""
+        pairs = (pair for column in self.x.tolist() for pair in enumerate(column))
+        return [Constraint({x: 1, y: -1}, upper=0) for y, x in pairs if x != FORBIDDEN]
+
+    def chosen(self, solution: Solution) -> Mask:
+        """The pairs of a solution, in the shape of `costs`."""
+        return self.allowed & np.asarray(solution, dtype=bool)[self.x.T]
+
+    def used(self, solution: Solution) -> Mask:
+        """The rows that are open, employed or busy."""
+        if self.fixed is None:
+            return self.chosen(solution).sum(axis=1) > 0
+        return np.asarray(solution, dtype=bool)[self.y]
+
+    def served(self, solution: Solution) -> list[tuple[int, list[str]]]:
+        """Each row in use, with the columns that it takes."""
+        chosen = self.chosen(solution)
+        return [
+            (i, [self.columns[j] for j in np.flatnonzero(chosen[i]).tolist()])
+            for i in np.flatnonzero(self.used(solution)).tolist()
         ]
-        if self.fixed is not None:
-            for i in np.flatnonzero(solution[self.y]).tolist():
-                lines.append(
-                    {row: self.rows[i], column: "(fixed cost)", "cost": float(self.fixed[i])}
-                )
+
+
+class PairedInstance(Instance):
+    """An instance that pairs rows with columns. `read` tells what its file held."""
+
+    nouns: tuple[str, str]
+
+    def __init__(self, pairs: Pairings, rows: list[Constraint], read: Sequence[str]) -> None:
+        self.pairs, self._read = pairs, list(read)
+        rows = [row for row in rows if row.terms]
+        super().__init__(
+            Model(pairs.variables(), linear=pairs.linear(), sense=pairs.sense, constraints=rows)
+        )
+
+    def describe_input(self) -> list[str]:
+        return self._read
+
+    def caveats(self, solution: Solution) -> list[str]:
+        pairs = self.pairs
+        if pairs.filled is None:
+            return []
+        guessed = np.argwhere(pairs.filled & pairs.chosen(solution))
+        return filled_in([f"{pairs.rows[i]} – {pairs.columns[j]}" for i, j in guessed])
+
+    def tabulate(self, solution: Solution) -> list[dict[str, Any]]:
+        """A line for each pair, and one for each fixed cost, so that the costs add up."""
+        pairs, (row, column) = self.pairs, self.nouns
+        worth = "cost" if pairs.sign > 0 else "value"
+        lines = [
+            {row: pairs.rows[i], column: pairs.columns[j], worth: float(pairs.costs[i, j])}
+            for i, j in np.argwhere(pairs.chosen(solution))
+        ]
+        if pairs.fixed is not None:
+            for i in np.flatnonzero(pairs.used(solution)).tolist():
+                fixed = pairs.sign * float(pairs.fixed[i]) + 0.0
+                lines.append({row: pairs.rows[i], column: "(fixed cost)", worth: fixed})
         return lines
 
 
-def make_pairings(
-    options: FromTable,
-    rng: np.random.Generator,
-    *,
-    shape: tuple[int, int],
-    nouns: tuple[str, str],
-    highest_cost: int,
-    fixed_costs: Any,
-    has_fixed: bool,
-) -> Pairings:
-    """Read `options.file`, or draw fixed costs from 1 to 5 and the others from 0 to the highest."""
-    rows = columns = fixed = None
-    if options.file is None:
-        check_size(f"An instance of {shape[0]:,} × {shape[1]:,}", variables=shape[0] * shape[1])
-        fixed = rng.integers(1, 6, shape[0]).astype(float) if has_fixed else None
-        costs = rng.integers(0, highest_cost + 1, shape).astype(float)
-    else:
-        how: Any = {"sheet": options.sheet, "transpose": options.transpose}
-        table = readers.read_costs(str(options.file), missing=options.missing, **how)
-        rows, columns, costs, fixed = table.rows, table.columns, table.costs, table.fixed
-        lacking = has_fixed and fixed is None and fixed_costs is None
-        if lacking and readers.has_fixed_sheet(str(options.file)):
-            fixed_costs = options.file
-    if fixed_costs is not None:
-        fixed = readers.read_values(fixed_costs, names=rows, count=len(costs))
-    if has_fixed and fixed is None:
-        some = columns if not columns or len(columns) < 7 else [*columns[:3], "…", *columns[-3:]]
-        taken = f" Each column counts as a {nouns[1]}: {', '.join(some)}." if some else ""
-        raise InputError(
-            f'{options.file} has no fixed costs.{taken} Name or add a column "fixed cost", or set '
-            "problem.fixed_costs to a number, a list or a file."
-        )
-    if fixed is not None and not has_fixed:
-        raise InputError(
-            f"{options.file} has fixed costs, which this problem would ignore. Remove them, or use "
-            "problem=shift or problem=facility."
-        )
-    numbered = [
-        [f"{noun} {k + 1}" for k in range(size)]
-        for noun, size in zip(nouns, costs.shape, strict=True)
+def filled_in(pairs: list[str]) -> list[str]:
+    """The caveat of an answer that uses these pairs, whose costs the file does not give."""
+    if not pairs:
+        return []
+    return [
+        f"The answer uses {listed(pairs)}, for which the table has no number: problem.missing "
+        "filled it in. If such pairs are impossible, set problem.missing=inf."
     ]
-    return Pairings(costs, fixed, rows or numbered[0], columns or numbered[1])
 
 
-def check_enough_workers(pairs: Pairings, tasks: str, file: str | None) -> None:
-    """Each worker takes at most one task, so there must be as many workers."""
-    workers, count = pairs.costs.shape
-    if count > workers:
-        advice = "Rows are workers; if yours are columns, set problem.transpose=true."
-        if file is None:
-            advice = f"Raise problem.workers or lower problem.{tasks}."
-        raise InputError(
-            f"{file or 'The instance'} has more {tasks} ({count}) than workers ({workers}), "
-            f"and a worker takes at most one. {advice}"
-        )
+def _terms(x: NDArray[np.int64], weights: ArrayLike) -> dict[int, float]:
+    kept = x != FORBIDDEN
+    return dict(
+        zip(x[kept].tolist(), np.broadcast_to(weights, x.shape)[kept].tolist(), strict=True)
+    )

@@ -9,18 +9,23 @@ from framework import Constraint, Floats, Instance, Model
 
 
 def shortest_tour(distances: Floats, time_limit: float) -> list[int] | None:
-    """The cities in the order of a shortest tour, or None if time runs out."""
+    """The cities in the order of a shortest tour, or None if time runs out.
+
+    An infinite distance is a leg that no tour takes.
+    """
     size, deadline = len(distances), time.monotonic() + time_limit
     if size < 3:
         return list(range(size))
     arcs = np.arange(size * size).reshape(size, size)
     names = list(map(str, arcs.flat))
     rows = [Constraint(dict.fromkeys(line, 1), 1, 1) for line in (*arcs.tolist(), *arcs.T.tolist())]
-    rows.append(Constraint(dict.fromkeys(arcs.diagonal().tolist(), 1), upper=0))
+    closed = np.isinf(distances) | np.eye(size, dtype=bool)
+    rows.append(Constraint(dict.fromkeys(arcs[closed].tolist(), 1), upper=0))
+    costs = np.where(np.isinf(distances), 0, distances).ravel()
     pairs = combinations(range(size), 2)
     rows += [Constraint({arcs[a, b]: 1, arcs[b, a]: 1}, upper=1) for a, b in pairs]
     while (left := deadline - time.monotonic()) > 0:
-        model = Model(names, linear=distances.ravel(), constraints=rows)
+        model = Model(names, linear=costs, constraints=rows)
         if (chosen := Instance(model).solve_exactly(left)) is None:
             break
         cycles = _cycles(chosen[arcs].argmax(axis=1).tolist())

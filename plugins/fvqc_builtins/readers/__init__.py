@@ -3,16 +3,18 @@
 from fvqc_builtins.readers.cities import read_cities
 from fvqc_builtins.readers.costs import read_costs
 from fvqc_builtins.readers.programs.program import read_program
-from fvqc_builtins.readers.records import Cities, CostTable
+from fvqc_builtins.readers.records import Cities, CostTable, Line, Map
 from fvqc_builtins.readers.tables.values import read_values
-from fvqc_builtins.readers.tables.workbook import has_fixed_sheet
+from fvqc_builtins.readers.tables.workbook import sheet_roles
 
 __all__ = [
     "Cities",
     "CostTable",
-    "has_fixed_sheet",
+    "Line",
+    "Map",
     "read_cities",
     "read_costs",
     "read_program",
     "read_values",
+    "sheet_roles",
 ]

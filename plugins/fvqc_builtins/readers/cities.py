@@ -5,22 +5,19 @@ from dataclasses import replace
 import numpy as np
 
 from framework import InputError
-from fvqc_builtins.readers.files import decode, quoted, read_bytes
+from fvqc_builtins.readers.files import decode, read_bytes
 from fvqc_builtins.readers.instances.tsplib import is_tsplib, read_tsplib
-from fvqc_builtins.readers.metrics import euclidean, great_circle
-from fvqc_builtins.readers.records import Cities, check_cities
-from fvqc_builtins.readers.tables.amounts import (
-    check_missing,
-    read_amounts,
-    refuse_gaps,
-    without_total,
-)
+from fvqc_builtins.readers.records import Cities, Reading, check_cities
+from fvqc_builtins.readers.tables.amounts import check_missing, without_total
 from fvqc_builtins.readers.tables.cells import counts, identity, spelling
 from fvqc_builtins.readers.tables.distances import from_matrix, from_pairs
 from fvqc_builtins.readers.tables.grid import Grid, text_grid
-from fvqc_builtins.readers.tables.headings import LATITUDE, LONGITUDE, NAMES, NOTES, X, Y, Z
+from fvqc_builtins.readers.tables.ignoring import names_to_ignore, without_ignored
+from fvqc_builtins.readers.tables.labels import doubt_numbering
 from fvqc_builtins.readers.tables.margins import find_table
+from fvqc_builtins.readers.tables.marks import with_marks
 from fvqc_builtins.readers.tables.pairs import find_pairs
+from fvqc_builtins.readers.tables.places import Axes, find_axes, label_columns
 from fvqc_builtins.readers.tables.table import HEADER, Table
 from fvqc_builtins.readers.tables.workbook import is_workbook, workbook_grid
 
@@ -31,6 +28,9 @@ def read_cities(
     sheet: str | int | None = None,
     transpose: bool = False,
     missing: float | None = None,
+    sense: str | None = None,
+    ignore: object = None,
+    directed: bool = False,
 ) -> Cities:
     """Read a TSPLIB file, or a CSV, TSV or xlsx table, recognised by content.
 
@@ -38,25 +38,41 @@ def read_cities(
         sheet: A workbook's sheet, by name or counted from 1.
         transpose: The file's distances lead from its columns to its rows.
         missing: The distance of an empty cell or an unlisted pair. Without it, those are errors.
+        sense: "minimize" or "maximize". Without it, the headings decide.
+        ignore: The names of rows and columns to leave out.
+        directed: A distance holds only in the direction in which it is given.
     """
     check_missing(missing)
+    how = Reading(transpose, missing, sense, names_to_ignore(ignore), directed, ("city", "city"))
     data = read_bytes(path)
     if is_workbook(path, data, sheet):
         grid = workbook_grid(path, data, sheet)
     elif is_tsplib(text := decode(path, data)):
-        return _turned(read_tsplib(path, text), transpose)
+        if how.ignore:
+            raise InputError(f"{path} has no names to leave out. Drop problem.ignore.")
+        return _as_stated(path, _turned(read_tsplib(path, text), transpose), how)
     else:
         grid = text_grid(path, text)
-    table = find_table(_without_count(grid))
+    table = without_ignored(find_table(with_marks(_without_count(grid))), how.ignore)
     if cities := _headed_coordinates(table) or _bare_coordinates(table):
-        return cities
-    if pairs := find_pairs(table, transpose):
-        return from_pairs(pairs, missing)
-    return _turned(from_matrix(table, missing), transpose)
+        return _as_stated(path, cities, how)
+    if pairs := find_pairs(table, how):
+        return from_pairs(pairs, how)
+    return _turned(from_matrix(table, how), transpose)
+
+
+def _as_stated(path: str, cities: Cities, how: Reading) -> Cities:
+    """Cities whose file leaves no doubt about any distance."""
+    if how.directed and np.array_equal(cities.distances, cities.distances.T):
+        cities.notes.warn(path, "problem.directed has no effect, as every distance holds both ways")
+    return replace(cities, sense=how.sense or "minimize")
 
 
 def _turned(cities: Cities, transpose: bool) -> Cities:
-    return replace(cities, distances=cities.distances.T.copy()) if transpose else cities
+    if not transpose:
+        return cities
+    filled = None if cities.filled is None else cities.filled.T
+    return replace(cities, distances=cities.distances.T.copy(), filled=filled)
 
 
 def _without_count(grid: Grid) -> Grid:
@@ -69,26 +85,16 @@ def _without_count(grid: Grid) -> Grid:
 
 
 def _headed_coordinates(table: Table) -> Cities | None:
-    degrees = bool(table.headed(LATITUDE) and table.headed(LONGITUDE))
-    axes = [table.headed(axis) for axis in ((LONGITUDE, LATITUDE) if degrees else (X, Y, Z))]
-    if not (axes[0] and axes[1]):
+    if (axes := find_axes(table)) is None:
         return None
-    for columns in axes:
-        if len(columns) > 1:
-            message = f"this axis is also in {table.place(HEADER, columns[0])}. Keep one column."
-            raise table.error(HEADER, columns[1], message)
-    columns = [found[0] for found in axes if found]
-    others = set(table.columns).difference(columns, table.headed(NOTES))
-    texts = [column for column in table.text_columns if column in others]
-    named = [column for column in table.headed(NAMES) if column in others]
-    labels = [column for column in named if column in texts] + texts + named
-    if labels and not degrees:
+    labels = label_columns(table, axes.columns)
+    if labels and not axes.degrees:
         headings = {identity(table.cell(HEADER, column)) for column in table.columns}
         if set(map(identity, table.column(labels[0]))) <= headings:
             return None  # Distances between cities that are called X and Y.
     # Of "region" and "city", the one whose cells differ holds the names.
     unique = [column for column in labels if len(set(table.column(column))) == len(table.rows)]
-    return _from_points(table, next(iter(unique + labels), None), columns, degrees)
+    return _from_points(table, next(iter(unique + labels), None), axes)
 
 
 def _bare_coordinates(table: Table) -> Cities | None:
@@ -98,14 +104,15 @@ def _bare_coordinates(table: Table) -> Cities | None:
         return None
     named = bool(table.text_columns)
     if width == 2 and not named:
-        return _from_points(table, None, [0, 1], degrees=False)
+        doubt_numbering(table)
+        return _from_points(table, None, Axes([0, 1], degrees=False))
     if width != 3 or len(table.rows[0].filled) < 3:
         return None
     if not named and (size == 3 or not counts(table.column(0))):
         return None
     if named and len(set(table.column(0))) < size:
         return None
-    cities = _from_points(table, 0, [1, 2], degrees=False)
+    cities = _from_points(table, 0, Axes([1, 2], degrees=False))
     points = np.abs(np.asarray(cities.coordinates))
     if named and np.any(points % 1) and points.max() <= 180 and points.max(axis=0).min() <= 90:
         raise table.error(
@@ -114,19 +121,12 @@ def _bare_coordinates(table: Table) -> Cities | None:
     return cities
 
 
-def _from_points(table: Table, label: int | None, columns: list[int], degrees: bool) -> Cities:
+def _from_points(table: Table, label: int | None, axes: Axes) -> Cities:
     if label is not None:
-        table = without_total(table, label, columns)
+        table = without_total(table, label, axes.columns)
     check_cities(table.source, len(table.rows))
-    points = refuse_gaps(table, columns, read_amounts(table, columns, degrees=degrees))
-    if degrees:
-        for row, axis in np.argwhere(np.abs(points) > (360, 90))[:1]:
-            raise _off_the_globe(table, row, columns[axis])
+    points = axes.read(table)
     names = None if label is None else table.row_names(label)
-    return Cities(names, (great_circle if degrees else euclidean)(points), points[:, :2].copy())
-
-
-def _off_the_globe(table: Table, row: int, column: int) -> InputError:
-    cell = quoted(spelling(table.cell(row, column)))
-    message = f"{cell} is off the globe. Use decimal degrees, and check the order of the columns."
-    return table.error(row, column, message)
+    table.keep_only([label, *axes.columns])
+    distances = axes.distances(points, points)
+    return Cities(names, distances, points[:, :2].copy(), origin=axes.origin, notes=table.notes)

@@ -10,20 +10,16 @@ from framework import Floats
 EARTH_RADIUS = 6371.0088  # The mean radius, in km.
 
 
-def euclidean(points: Floats) -> Floats:
-    return np.sqrt((_offsets(points) ** 2).sum(axis=2))
+def euclidean(points: Floats, ends: Floats | None = None) -> Floats:
+    return np.sqrt((_offsets(points, ends) ** 2).sum(axis=2))
 
 
-def great_circle(points: Floats) -> Floats:
+def great_circle(points: Floats, ends: Floats | None = None) -> Floats:
     """Kilometres between points given as longitude and latitude, by the haversine formula."""
-    angles = np.radians(points)
-    east, north = np.moveaxis(np.sin(_offsets(angles) / 2) ** 2, 2, 0)
-    shrink = np.cos(angles[:, 1])
-    return (
-        2
-        * EARTH_RADIUS
-        * np.arcsin(np.sqrt(np.clip(north + np.outer(shrink, shrink) * east, 0, 1)))
-    )
+    starts, ends = np.radians(points), np.radians(points if ends is None else ends)
+    east, north = np.moveaxis(np.sin(_offsets(starts, ends) / 2) ** 2, 2, 0)
+    shrink = np.outer(np.cos(starts[:, 1]), np.cos(ends[:, 1]))
+    return 2 * EARTH_RADIUS * np.arcsin(np.sqrt(np.clip(north + shrink * east, 0, 1)))
 
 
 def decimal_degrees(points: Floats) -> Floats:
@@ -32,8 +28,8 @@ def decimal_degrees(points: Floats) -> Floats:
     return degrees + 5 * (points - degrees) / 3
 
 
-def _offsets(points: Floats) -> Floats:
-    return np.abs(points[:, None] - points[None, :])
+def _offsets(points: Floats, ends: Floats | None = None) -> Floats:
+    return np.abs(points[:, None] - (points if ends is None else ends)[None, :])
 
 
 def _nearest(values: Floats) -> Floats:

@@ -1,30 +1,90 @@
-"""What the readers return."""
+"""What the readers are asked, and what they return."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 from framework import Floats, InputError, check_size
+from fvqc_builtins.readers.notes import Notes
+
+Mask = NDArray[np.bool_]
+
+
+@dataclass(frozen=True)
+class Reading:
+    """The options that decide how a table is read. `nouns` are the problem's rows and columns."""
+
+    transpose: bool = False
+    missing: float | None = None
+    sense: str | None = None
+    ignore: tuple[str, ...] = ()
+    directed: bool = False
+    nouns: tuple[str, str] = ("facility", "customer")
+
+
+class Line(NamedTuple):
+    """A value for each row or each column, where they came from, and their heading there."""
+
+    values: Floats
+    origin: str
+    heading: str = ""
+
+
+class Map(NamedTuple):
+    """Where the rows and the columns lie: x and y, or longitude and latitude."""
+
+    rows: Floats
+    columns: Floats
+    degrees: bool
 
 
 @dataclass(frozen=True, eq=False)
 class CostTable:
-    """Finite costs of facilities or workers (rows) for customers, jobs or shifts (columns).
+    """Costs of facilities or workers (rows) for customers, jobs or shifts (columns).
 
-    Names and `fixed`, one cost for each row, are None if the file has none.
+    Attributes:
+        rows: Their names, or None if the file has none. Likewise `columns`.
+        costs: Infinite where a pair is forbidden, in either sense.
+        lines: The file's "fixed" costs and "capacity" of the rows, and "demand" of the columns.
+        filled: The costs that `problem.missing` gave.
+        origin: What the costs are, in words.
+        captions: The headings and titles that speak of all the costs.
+        published: The file is in a public format, whose optima ignore its capacities.
     """
 
     rows: tuple[str, ...] | None
     columns: tuple[str, ...] | None
     costs: Floats
-    fixed: Floats | None = None
+    lines: dict[str, Line] = field(default_factory=dict)
+    sense: str = "minimize"
+    filled: Mask | None = None
+    origin: str = "the matrix"
+    captions: tuple[str, ...] = ()
+    map: Map | None = None
+    published: bool = False
+    notes: Notes = field(default_factory=Notes)
+
+    @property
+    def fixed(self) -> Floats | None:
+        return self.lines["fixed"].values if "fixed" in self.lines else None
 
 
 @dataclass(frozen=True, eq=False)
 class Cities:
-    """distances[i, j] leads from city i to city j. `coordinates` holds x and y for drawing."""
+    """distances[i, j] leads from city i to city j. `coordinates` holds x and y for drawing.
+
+    The other fields are as in `CostTable`.
+    """
 
     names: tuple[str, ...] | None
     distances: Floats
     coordinates: Floats | None = None
+    sense: str = "minimize"
+    filled: Mask | None = None
+    origin: str = "the TSPLIB format"
+    notes: Notes = field(default_factory=Notes)
 
 
 def check_cities(source: str, size: int) -> None:

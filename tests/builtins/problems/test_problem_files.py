@@ -26,8 +26,8 @@ def test_fixed_costs_in_other_languages(tmp_path, heading):
 
 
 def test_without_fixed_costs_the_message_shows_what_was_taken_for_customers(tmp_path):
-    (file := tmp_path / "a.csv").write_text(",Leeds,Rent\nx,1,8\ny,2,9\n")
-    with pytest.raises(InputError, match="counts as a customer: Leeds, Rent"):
+    (file := tmp_path / "a.csv").write_text(",Leeds,Upkeep\nx,1,8\ny,2,9\n")
+    with pytest.raises(InputError, match="counts as a customer: Leeds, Upkeep"):
         oracles.instance("facility", file=file)
 
 

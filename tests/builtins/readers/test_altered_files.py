@@ -30,6 +30,9 @@ TABLES = [
     "name,x,y\nA,0,0\nB,3,4\nC,6,0\n",
     "A,5\nB,6\n",
     "cost\n5,5\n6,5\n",
+    "Depot,P,Q,Fixed,Capacity\nA,5,x,7,9\nB,8,9,1,18\nDemand,3,4,,\n",
+    "Name,Mon,Tue,Max shifts\nA,Y,N,2\nB,Y,Y,1\nNeeded,1,2,\n",
+    "Name,Type,x,y,Demand\nA,depot,0,0,\nB,customer,3,4,2\nC,customer,6,0,1\n",
 ]
 INSTANCES = [
     "2 2\ncapacity 10\ncapacity 20\n1\n5 9\n1\n8 6\n",
@@ -96,7 +99,7 @@ def check_sound(result):
         numbers, edges = result.costs, [result.rows, result.columns]
         assert result.fixed is None or np.isfinite(result.fixed).sum() == len(numbers)
     assert numbers.size
-    assert np.isfinite(numbers).all()
+    assert (numbers > -np.inf).all()
     for names, size in zip(edges, numbers.shape, strict=True):
         assert names is None or len(names) == len(set(names)) == size
 
@@ -107,7 +110,7 @@ def test_altered_text(save, seed):
     rng, content = random.Random(seed), (TABLES + INSTANCES + TSPLIB)[seed].encode()
     for _ in range(ROUNDS):
         path = save(altered(content, rng), rng.choice(["table.csv", "table.txt"]))
-        options = {"transpose": rng.random() < 0.3, "missing": rng.choice([None, 99])}
+        options = {"transpose": rng.random() < 0.3, "missing": rng.choice([None, 99, np.inf])}
         check(partial(read_costs, **options), path)
         check(partial(read_cities, **options), path)
         check(partial(read_values, names=rng.choice([None, ("A", "B")]), count=None), path)

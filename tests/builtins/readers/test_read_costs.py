@@ -83,6 +83,8 @@ def test_layouts(save, text, rows, columns):
         ("1,234;2,500\n7,125;0", [[1.234, 2.5], [7.125, 0]]),
         ("1,234\t0,125\n2\t3", [[1.234, 0.125], [2, 3]]),
         ("1'234.5;−2\n1,23,456;1E+2", [[1234.5, -2], [123456, 100]]),
+        ("£ -,(310.50)\n£(4),(£1.25)", [[0, -310.5], [-4, -1.25]]),
+        ("- €;(1.310,50 €)\n2 €;3 €", [[0, -1310.5], [2, 3]]),
         ("-$5,$-6\n$ 7,１２", [[-5, -6], [7, 12]]),
     ],
 )
@@ -108,7 +110,6 @@ def test_evidence_settles_what_looks_ambiguous(save, text, costs):
         ('D,X,Y\nA,5,6\nB,7,"8', "row 3: .* never closed"),
         ("D,X,Y\nA,5,\nB,7,8", 'row 2, column "Y": the cell is empty'),
         ("D,X,Y\nA,5,NaN\nB,7,8", '"NaN" is not a number'),
-        ("D,X,Y\nA,5,inf\nB,7,8", '"inf" is not a number'),
         ("D,X,Y\nA,5,1e999\nB,7,8", "too large"),
         ("D,X,Y\nA,5,6 km\nB,7,8", '"6 km" is not a number'),
         ("D,X,Y,Z\nA,5,1,6 km\nB,7,2,8 km", '"6 km" is not a number'),
@@ -118,8 +119,14 @@ def test_evidence_settles_what_looks_ambiguous(save, text, costs):
         ("D,X,Y\nA,5,6\n,7,8", 'row 3, column "D": the name is missing'),
         ("D,X,Y\nA,5,6\nTotal,7,8", '"Total" does not hold the sums'),
         ("D,X,Y,Total\nA,5,6,20", '"Total" does not hold the sums'),
-        ("D,X,Y,Capacity\nA,5,6,20", '"Capacity" does not name costs'),
-        ("D,X,Y\nA,5,6\nDemand,7,8", '"Demand" does not name costs'),
+        ("D,X,Y,Average\nA,5,6,5.5", '"Average" does not name a customer'),
+        ("D,P,Q,Demand\nA,5,6,7", "Set problem.transpose=true if each row is a customer"),
+        ("D,Leeds\nA,#DIV/0!\nB,7", 'row 2, column "Leeds": "#DIV/0!" is not .* Mend the formula'),
+        ("D,X,Y\nA,tbc,tbc\nB,7,8", 'row 2, column "X": "tbc" is not a number'),
+        ("D,X,Y,Z\nA,tbc,tbc,3\nB,7,8,9", 'row 2, column "X": "tbc" is not a number'),
+        ("D,X,Y\nA,5,#REF!\nB,7,#REF!", 'row 2, column "Y": "#REF!" is not a number'),
+        ("Worker,Job,Cost\nA,P,soon\nA,Q,4", 'row 2, column "Cost": "soon" is not a number'),
+        ("D,P,Q\nA,5,yes\nB,7,8", 'row 2, column "Q": "yes" stands among costs'),
         ("D,X,Y\nA,5,6\nFixed cost,7,8", "Set problem.transpose=true"),
         ("D,X,Fixed,Opening cost\nA,5,6,7", "fixed costs are also in"),
         ("D,Fixed cost\nA,5\nB,6", "no costs for pairs"),
@@ -143,7 +150,7 @@ def test_an_error_names_input_cause_and_way_out(save):
         read_costs(path)
     assert str(caught.value) == (
         f'{path}, row 4, column "Leeds": "n/a" is not a number. '
-        "Fill it in, or set problem.missing=COST."
+        "Fill it in, or set problem.missing=inf if such pairs are impossible."
     )
 
 
@@ -162,9 +169,9 @@ def test_missing_hides_no_other_fault(save, text):
         read_costs(save(text), missing=99)
 
 
-def test_missing_must_be_finite(save):
-    with pytest.raises(InputError, match=r"problem\.missing is inf"):
-        read_costs(save("5,6"), missing=float("inf"))
+def test_missing_is_a_cost_or_inf(save):
+    with pytest.raises(InputError, match=r"problem\.missing is -inf"):
+        read_costs(save("5,6"), missing=float("-inf"))
 
 
 @pytest.mark.parametrize("name", ["fixed", "FIXED COST", "Fixed_Costs", "Opening cost (€)"])
@@ -211,7 +218,10 @@ def test_cells_of_a_workbook(workbook):
     table = read_costs(workbook(Costs=[head, [101, 1.234, "7"], [102, 950, 8]]))
     assert (table.rows, table.columns) == (("101", "102"), ("2030-01-02", "06:00"))
     assert table.costs.tolist() == [[1.234, 7], [950, 8]]
-    for cell, message in (("=1+1", "so that it is calculated"), (True, '"True" is not a number')):
+    for cell, message in (
+        ("=1+1", "so that it is calculated"),
+        (True, '"True" stands among costs'),
+    ):
         with pytest.raises(InputError, match=message):
             read_costs(workbook(Costs=[head, ["A", 1, 2], ["B", 3, cell]]), missing=0)
 

@@ -11,7 +11,7 @@ import openpyxl
 import pytest
 
 from framework import InputError
-from fvqc_builtins.readers import files, read_cities, read_costs, read_program
+from fvqc_builtins.readers import Cities, files, read_cities, read_costs, read_program
 
 
 def written(rows, separator=",", end="\n", spell=str, **options):
@@ -82,9 +82,13 @@ def rows_of(path):
 
 
 def plain(result):
+    if isinstance(result, Cities):
+        parts = result.names, result.distances, result.coordinates
+    else:
+        parts = result.rows, result.columns, result.costs, result.fixed
     return [
         [name.upper() for name in part] if isinstance(part, tuple) else np.asarray(part).tolist()
-        for part in vars(result).values()
+        for part in parts
     ]
 
 
@@ -123,18 +127,27 @@ def test_a_stray_byte_in_utf8(save):
     assert read_costs(save(content)).rows == ("Köln", "Zürich")
 
 
-def patched_workbook(old, new):
+def patched_workbook(old, new, calculated=False):
     source, stream = zipfile.ZipFile(io.BytesIO(as_workbook([[5, 8], [9, 6]]))), io.BytesIO()
     assert old in source.read("xl/worksheets/sheet1.xml")
     with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as target:
         for name in source.namelist():
-            target.writestr(name, source.read(name).replace(old, new))
+            part = source.read(name).replace(old, new)
+            target.writestr(name, part.replace(b'fullCalcOnLoad="1"', b"") if calculated else part)
     return stream.getvalue()
 
 
 def test_a_formula_gives_its_saved_result(save):
     path = save(patched_workbook(b"<v>8</v>", b"<f>2*4</f><v>8</v>"))
     assert read_costs(path).costs.tolist() == [[5, 8], [9, 6]]
+
+
+def test_a_saved_zero_counts_only_if_the_workbook_was_calculated(save):
+    """XlsxWriter saves 0 for every formula, and asks the spreadsheet to calculate on loading."""
+    change = b"<v>8</v>", b"<f>4-4</f><v>0</v>"
+    with pytest.raises(InputError, match=r'"=4-4" is not a number.* so that it is calculated'):
+        read_costs(save(patched_workbook(*change)))
+    assert read_costs(save(patched_workbook(*change, True))).costs.tolist() == [[5, 0], [9, 6]]
 
 
 def test_the_size_that_a_sheet_claims_is_not_trusted(save):

@@ -6,8 +6,9 @@ import numpy as np
 
 from framework import InputError, check_size
 from fvqc_builtins.readers.instances.tokens import read_numbers
-from fvqc_builtins.readers.records import CostTable
+from fvqc_builtins.readers.records import CostTable, Line
 
+_ORIGIN = "the OR-Library format"
 _SIZES = re.compile(
     r"\s*(?P<name>FILE *:[^\n,;]*\n\s*)?(?P<sizes>-?[0-9]{1,30}(?:[ \t]+-?[0-9]{1,30}){0,2})[ \t]*"
     r"(?=\n|\Z)",
@@ -30,7 +31,7 @@ def read_instance(path: str, text: str, transpose: bool) -> CostTable | None:
         check_size(path, variables=size * size)
         costs = read_numbers(path, body, size * size, f"{size} workers and jobs", line)
         costs = costs.reshape(size, size)
-        return CostTable(None, None, costs.T.copy() if transpose else costs)
+        return CostTable(None, None, costs.T.copy() if transpose else costs, origin=_ORIGIN)
     if transpose:
         raise InputError(f"{path} says itself which are the facilities. Drop problem.transpose.")
     facilities, customers = sizes[:2]
@@ -56,12 +57,16 @@ def _is_table(path: str, text: str, head: re.Match[str]) -> bool:
 
 def _or_library(path: str, body: str, facilities: int, customers: int, line: int) -> CostTable:
     """A capacity and a fixed cost for each facility; then each customer's demand and costs."""
-    body = re.sub(r"(?i)capacity(?=\s)", "0", body, count=facilities)
+    body, unstated = re.subn(r"(?i)capacity(?=\s)", "0", body, count=facilities)
     count = 2 * facilities + customers * (facilities + 1)
     what = f"the OR-Library sizes {facilities} × {customers}"
     numbers = read_numbers(path, body, count, what, line)
-    costs = numbers[2 * facilities :].reshape(customers, facilities + 1)[:, 1:]
-    return CostTable(None, None, costs.T.copy(), numbers[1 : 2 * facilities : 2].copy())
+    sites = numbers[: 2 * facilities].reshape(facilities, 2).T.copy()
+    served = numbers[2 * facilities :].reshape(customers, facilities + 1).T.copy()
+    lines = {"fixed": Line(sites[1], "the file"), "demand": Line(served[0], "the file")}
+    if not unstated:
+        lines["capacity"] = Line(sites[0], "the file")
+    return CostTable(None, None, served[1:], lines, origin=_ORIGIN, published=True)
 
 
 def _uflib(path: str, body: str, facilities: int, customers: int, line: int) -> CostTable:
@@ -75,4 +80,5 @@ def _uflib(path: str, body: str, facilities: int, customers: int, line: int) -> 
             f"{path}: facility {expected[index]} is numbered {numbers[index, 0]:g}. Check that the "
             f"lines are in order, each with a number, a fixed cost and {customers} costs."
         )
-    return CostTable(None, None, numbers[:, 2:].copy(), numbers[:, 1].copy())
+    lines = {"fixed": Line(numbers[:, 1].copy(), "the file")}
+    return CostTable(None, None, numbers[:, 2:].copy(), lines, origin="the UflLib format")

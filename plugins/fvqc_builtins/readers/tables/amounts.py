@@ -8,15 +8,26 @@ import numpy as np
 
 from framework import Floats, InputError
 from fvqc_builtins.readers.files import LARGEST, quoted
-from fvqc_builtins.readers.tables.cells import Amount, Cell, amount, is_blank, is_gap, spelling
+from fvqc_builtins.readers.tables.cells import (
+    Amount,
+    Cell,
+    Mark,
+    advice_for,
+    amount,
+    is_blank,
+    is_gap,
+    spelling,
+)
 from fvqc_builtins.readers.tables.headings import TOTAL, means
 from fvqc_builtins.readers.tables.table import Table
+
+FILL = "or set problem.missing=inf if such pairs are impossible."
 
 Places = dict[Cell, tuple[int, int]]
 
 
 def read_amounts(table: Table, columns: Sequence[int], *, degrees: bool = False) -> Floats:
-    """The numbers in these columns, with NaN for a gap. `degrees` rules out thousands marks."""
+    """The numbers in these columns, with NaN for a gap or a mark. Degrees have no thousands."""
     places: Places = {}
     for index, row in enumerate(table.rows):
         for column in columns:
@@ -25,10 +36,8 @@ def read_amounts(table: Table, columns: Sequence[int], *, degrees: bool = False)
     for cell, place in places.items():
         if reading := amount(cell):
             readings[cell] = reading
-        elif not is_gap(cell):
-            fix = "Write a plain number, or n/a for a gap."
-            if spelling(cell).startswith("="):
-                fix = "Open and save the workbook in a spreadsheet, so that it is calculated."
+        elif not is_gap(cell) and not isinstance(cell, Mark):
+            fix = advice_for(cell) or "Write a plain number, or x if the pair is impossible."
             raise table.error(*place, f"{quoted(cell)} is not a number. {fix}")
     _check_currency(table, readings, places)
     comma = _has_decimal_comma(table, readings, places, degrees)
@@ -42,8 +51,8 @@ def read_amounts(table: Table, columns: Sequence[int], *, degrees: bool = False)
 
 
 def check_missing(missing: float | None) -> None:
-    if missing is not None and not abs(missing) < LARGEST:
-        raise InputError(f"problem.missing is {missing}. Use a finite cost, such as 1e6.")
+    if missing is not None and missing != math.inf and not abs(missing) < LARGEST:
+        raise InputError(f"problem.missing is {missing}. Use a cost, or inf to forbid such pairs.")
 
 
 def gap_error(table: Table, row: int, column: int, *, fillable: bool = False) -> InputError:
@@ -53,7 +62,9 @@ def gap_error(table: Table, row: int, column: int, *, fillable: bool = False) ->
         message = "the row ends before this cell. Complete it, and see whether the file is cut off."
         return table.error(row, column, message)
     cause = "the cell is empty" if is_blank(cell) else f"{quoted(cell)} is not a number"
-    fix = "Fill it in, or set problem.missing=COST." if fillable else "Fill it in."
+    fix = f"Fill it in, {FILL}" if fillable else "Fill it in."
+    if fillable and cell in ("-", "–"):
+        fix = f"Set problem.missing=0 if a dash is zero, {FILL}"
     return table.error(row, column, f"{cause}. {fix}")
 
 
@@ -62,17 +73,6 @@ def refuse_gaps(table: Table, columns: Sequence[int], values: Floats) -> Floats:
     for row, index in np.argwhere(np.isnan(values))[:1]:
         raise gap_error(table, row, columns[index])
     return values
-
-
-def fill_gaps(
-    table: Table, columns: Sequence[int], values: Floats, missing: float | None
-) -> Floats:
-    """`values` with `missing` in the gaps. A short row is an error, as its cells may have slid."""
-    gaps = np.isnan(values)
-    for row, index in np.argwhere(gaps):
-        if missing is None or table.cell(row, columns[index]) is None:
-            raise gap_error(table, row, columns[index], fillable=True)
-    return np.where(gaps, missing or 0.0, values)
 
 
 def is_sum(totals: Floats, parts: Floats) -> bool:
@@ -88,13 +88,14 @@ def without_total(table: Table, label: int, columns: Sequence[int]) -> Table:
             values = read_amounts(table, columns)
             if not is_sum(values[row], np.delete(values, row, axis=0)):
                 raise total_error(table, row, label)
+            table.warn(f"left out row {quoted(table.cell(row, label))}, which holds sums")
             return replace(table, rows=table.rows[:row] + table.rows[row + 1 :])
     return table
 
 
 def total_error(table: Table, row: int, column: int) -> InputError:
     name = quoted(table.cell(row, column))
-    message = f"{name} does not hold the sums of the rest. Delete it, or give it another name."
+    message = f"{name} does not hold the sums of the rest. Rename it, or use problem.ignore."
     return table.error(row, column, message)
 
 

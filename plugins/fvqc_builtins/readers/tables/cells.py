@@ -9,15 +9,19 @@ from typing import NamedTuple
 # A float comes from a workbook and needs no interpreting. None lies past the end of a short row.
 Cell = str | float | None
 
-_GAPS = frozenset(
+_INFINITE = frozenset(("inf", "+inf", "infinity", "∞"))
+_GAPS = _INFINITE | frozenset(
     ("", "-", "--", "–", "—", "?", "n/a", "n.a.", "na", "#n/a", "<na>", "nan", "null", "none")
-) | {"inf", "+inf", "infinity", "∞"}
+)
 
 _CURRENCY = r"(?:US|R|A|C)?[$€£¥₹₩₽₺₪￥]|EUR|USD|GBP|CHF|JPY|CNY|INR|CAD|AUD|SEK|PLN|kr\.?|zł|Kč"
 _AMOUNT = re.compile(
     rf"([+-]?) ?({_CURRENCY})? ?([+-]?)([0-9.,](?:[0-9.,' ]*[0-9.,])?)([eE][+-]?[0-9]+)?"
     rf" ?({_CURRENCY})?"
 )
+# Excel's accounting format writes zero as a dash, and a negative amount in brackets.
+_ZERO = re.compile(rf"({_CURRENCY}) ?[-–] ?|[-–] ?({_CURRENCY})")
+_BRACKETED = re.compile(rf"((?:{_CURRENCY})?) ?\(([^()+-]+)\)( ?(?:{_CURRENCY})?)")
 # With a decimal point: no marks, marks at each third digit, or Indian grouping.
 _DIGITS = re.compile(
     r"(?:[0-9]+|[1-9][0-9]{0,2}([,' ])[0-9]{3}(?:\1[0-9]{3})*|[1-9][0-9]?(?:,[0-9]{2})+,[0-9]{3})"
@@ -25,8 +29,16 @@ _DIGITS = re.compile(
 )
 # Most cells are so simple that no thousands mark is possible. They take a short cut.
 _SIMPLE = re.compile(r"[0-9]{1,99}(?:\.(?:[0-9]{1,2}|[0-9]{4,99}))?")
+_ERROR = re.compile(r"#[A-Z/0]+[!?]|Err:[0-9]{3}")
+_NUMERIC = re.compile(rf"{_SIMPLE.pattern}|{_ERROR.pattern}|=.*[0-9].*")
 _SWAP_MARKS = str.maketrans(".,", ",.")
 _PLAIN_FORMS = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {0x2212: 45, 0x2019: 39}
+
+
+class Mark(str):
+    """A yes or a no, such as x or a tick, that takes the place of a number."""
+
+    __slots__ = ()
 
 
 class Amount(NamedTuple):
@@ -49,7 +61,13 @@ def amount(cell: Cell) -> Amount | None:
         return Amount(float(cell), None if "." in cell else float(cell))
     if not cell.isascii():
         cell = cell.translate(_PLAIN_FORMS)
-    match = _AMOUNT.fullmatch(cell) if len(cell) < 200 else None
+    if len(cell) >= 200:
+        return None
+    if zero := _ZERO.fullmatch(cell):
+        return Amount(0.0, 0.0, zero[1] or zero[2])
+    if negative := _BRACKETED.fullmatch(cell):
+        cell = f"-{negative[1]}{negative[2].strip()}{negative[3]}"
+    match = _AMOUNT.fullmatch(cell)
     if not match or (match[1] and match[3]):
         return None
     point, comma = (
@@ -61,6 +79,16 @@ def amount(cell: Cell) -> Amount | None:
     if point is None and comma is None:
         return None
     return Amount(point, comma, match[2] or match[6] or "")
+
+
+def advice_for(cell: Cell) -> str:
+    """What to do about a formula that has no result, or whose result is an error."""
+    if spelling(cell).startswith("="):
+        return (
+            "Open the workbook in a spreadsheet, so that it is calculated (Ctrl+Shift+F9 in "
+            "LibreOffice), and save it."
+        )
+    return "Mend the formula there." if _ERROR.fullmatch(spelling(cell)) else ""
 
 
 def tidy(text: str) -> str:
@@ -87,8 +115,15 @@ def is_gap(cell: Cell) -> bool:
     return cell is None or (isinstance(cell, str) and cell.lower() in _GAPS)
 
 
+def is_infinite(cell: Cell) -> bool:
+    return isinstance(cell, str) and cell.lower() in _INFINITE
+
+
 def is_number(cell: Cell) -> bool:
-    return bool(isinstance(cell, str) and _SIMPLE.fullmatch(cell)) or amount(cell) is not None
+    """Whether a cell is a number, or stands in the place of one: a mark, or a failed formula."""
+    if isinstance(cell, str) and (isinstance(cell, Mark) or _NUMERIC.fullmatch(cell)):
+        return True
+    return amount(cell) is not None
 
 
 def is_text(cell: Cell) -> bool:

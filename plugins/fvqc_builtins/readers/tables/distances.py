@@ -1,28 +1,31 @@
 """Tables of distances: square, triangular, or one pair a row."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from framework import Floats, InputError
 from fvqc_builtins.readers.files import quoted
-from fvqc_builtins.readers.records import Cities, check_cities
-from fvqc_builtins.readers.tables.amounts import gap_error, read_amounts
-from fvqc_builtins.readers.tables.cells import identity
+from fvqc_builtins.readers.records import Cities, Reading, check_cities
+from fvqc_builtins.readers.tables import meaning
+from fvqc_builtins.readers.tables.amounts import FILL, gap_error, read_amounts
+from fvqc_builtins.readers.tables.cells import identity, spelling
 from fvqc_builtins.readers.tables.headings import NOTES
 from fvqc_builtins.readers.tables.labels import find_labels
+from fvqc_builtins.readers.tables.listing import with_availability
 from fvqc_builtins.readers.tables.pairs import Pairs, number_names, refuse_repeats
+from fvqc_builtins.readers.tables.roads import complete
 from fvqc_builtins.readers.tables.table import HEADER, Table
 
 
-def from_pairs(pairs: Pairs, missing: float | None) -> Cities:
+def from_pairs(pairs: Pairs, how: Reading) -> Cities:
     """Rows of from, to and distance."""
     table = pairs.table
     names, (starts, ends) = number_names(table, pairs.first, pairs.second)
     check_cities(table.source, len(names))
     refuse_repeats(pairs, starts, ends)
     distances = np.full((len(names), len(names)), np.nan)
-    distances[starts, ends] = read_amounts(table, [pairs.value])[:, 0]
+    values = read_amounts(table, [pairs.value])[:, 0]
+    values = meaning.with_bans(table, pairs.places(pairs.value), values, how.missing)
+    distances[starts, ends] = with_availability(pairs, values)
     rows = {pair: row for row, pair in enumerate(zip(starts, ends, strict=True))}
     for (start, end), row in rows.items():
         if start != end and table.cell(row, pairs.value) is None:
@@ -37,10 +40,11 @@ def from_pairs(pairs: Pairs, missing: float | None) -> Cities:
 
     # A pair listed both ways, even with a gap, shows that direction matters.
     directed = any(start != end and (end, start) in rows for start, end in rows)
-    return Cities(names, _complete(distances, not directed, missing, explain))
+    found = Cities(names, distances, origin=f"column {table.title(pairs.value)}")
+    return complete(table, found, pairs.heading, not directed, how, explain)
 
 
-def from_matrix(table: Table, missing: float | None) -> Cities:
+def from_matrix(table: Table, how: Reading) -> Cities:
     """A square or a triangle, with names along either edge, both or neither."""
     table, label = find_labels(table, square=True)
     remarks = table.headed(NOTES)
@@ -48,7 +52,10 @@ def from_matrix(table: Table, missing: float | None) -> Cities:
     if not columns or abs(len(table.rows) - len(columns)) > 1:
         raise _not_square(table, len(columns))
     check_cities(table.source, max(len(table.rows), len(columns), 2))
+    table.keep_only([label, *columns])
     values = read_amounts(table, columns)
+    places = np.meshgrid(np.arange(len(table.rows)), columns, indexing="ij")
+    values = meaning.with_bans(table, places, values, how.missing)
     down = None if label is None else table.row_names(label)
     across = table.column_names(columns) if table.header else None
     names = down or across
@@ -80,7 +87,9 @@ def from_matrix(table: Table, missing: float | None) -> Cities:
                 )
         return _not_square(table, len(columns))
 
-    return Cities(names, _complete(distances, _is_one_way(distances), missing, explain))
+    corner = "" if label is None else spelling(table.cell(HEADER, label))
+    found = Cities(names, distances, origin="the matrix")
+    return complete(table, found, corner, _is_one_way(distances), how, explain)
 
 
 def _match(
@@ -96,7 +105,7 @@ def _match(
     known = dict(zip(rows, down, strict=True))
     if set(rows) != set(heads):
         # A triangle with no diagonal lacks its first city on one edge and its last on the other.
-        gaps = np.isnan(values)
+        gaps = ~np.isfinite(values)
         lower = rows[: len(heads) - 1] == heads[1:] or rows[1:] == heads
         upper = heads[: len(rows) - 1] == rows[1:] or heads[1:] == rows
         other = dict(zip(heads, across, strict=True))
@@ -138,9 +147,9 @@ def _position(table: Table, values: Floats, named: bool) -> tuple[Floats, list[i
         values = np.array([np.roll(row, shift) for shift, row in enumerate(values)])
         given = lower.T
     cities = list(range(size))
-    diagonal = np.nan_to_num(np.diag(values))
+    diagonal = np.nan_to_num(np.diag(values), posinf=0)
     # A diagonal holds zeros, or one large number that forbids staying.
-    if not diagonal.any() or (size > 1 and np.all(diagonal == np.nanmax(values))):
+    if not diagonal.any() or (size > 1 and np.all(diagonal == values[np.isfinite(values)].max())):
         return values, cities, cities
     shifted = [city + 1 for city in cities]
     if np.array_equal(given, lower) or np.array_equal(given, lower.T):
@@ -165,24 +174,9 @@ def _is_one_way(distances: Floats) -> bool:
     return not np.any(given & given.T)
 
 
-def _complete(
-    distances: Floats,
-    mirror: bool,
-    missing: float | None,
-    explain: Callable[[int, int], InputError],
-) -> Floats:
-    distances = np.where(np.isnan(distances) & mirror, distances.T, distances)
-    np.fill_diagonal(distances, 0)
-    gaps = np.isnan(distances)
-    if missing is None and gaps.any():
-        raise explain(*map(int, np.argwhere(gaps)[0]))
-    return np.where(gaps, missing or 0.0, distances)
-
-
 def _no_distance(table: Table, start: str, end: str) -> InputError:
     return InputError(
-        f"{table.source}: no row leads from {quoted(start)} to {quoted(end)}. "
-        "Add one, or set problem.missing=COST."
+        f"{table.source}: no row leads from {quoted(start)} to {quoted(end)}. Add one, {FILL}"
     )
 
 

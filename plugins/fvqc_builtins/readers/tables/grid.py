@@ -27,11 +27,15 @@ class Row(NamedTuple):
 
 
 class Grid(NamedTuple):
-    """The rows that hold anything. `separator` is empty for a workbook or a single column."""
+    """The rows that hold anything. `separator` is empty for a workbook or a single column.
+
+    `sheets` are the titles of a workbook's sheet that was read, and then of the others.
+    """
 
     source: str
     rows: list[Row]
     separator: str = ""
+    sheets: tuple[str, ...] = ()
 
 
 def text_grid(path: str, text: str, separator: str | None = None) -> Grid:

@@ -27,7 +27,6 @@ COST = re.compile(
 )
 TOTAL = re.compile(r"(?:grand|row|column)?(?:totals?|sum)(?:costs?)?|summe|gesamt")
 NOTES = re.compile(r"(?:note|comment|remark|description)s?|address")
-NOT_COSTS = re.compile(r"capacity|capacities|supply|demands?|average|mean|subtotal")
 
 X = re.compile(r"(?:coord|pos)?x(?:coord(?:inate)?|pos|km|m)?|easting")
 Y = re.compile(r"(?:coord|pos)?y(?:coord(?:inate)?|pos|km|m)?|northing")

@@ -14,6 +14,7 @@ from fvqc_builtins.readers.tables.cells import (
     whole_numbers,
 )
 from fvqc_builtins.readers.tables.headings import NAMES, NOTES, means
+from fvqc_builtins.readers.tables.roles import is_identifier
 from fvqc_builtins.readers.tables.table import HEADER, Table
 
 
@@ -22,15 +23,32 @@ def find_labels(table: Table, *, square: bool = False) -> tuple[Table, int | Non
 
     `square` says that the numbers form a square, which settles most doubts.
     """
+    if table.header is None and square and _is_numbered_square(table):
+        return table.with_header(), None
     if table.header is None and _first_row_is_names(table, square):
         return table.with_header(), 0
     texts = sorted(set(table.text_columns).difference(table.headed(NOTES)))
     if table.header is None:
+        if not square:
+            doubt_numbering(table)
         return table, texts[0] if texts else None
     if texts:
         named = [column for column in table.headed(NAMES) if column in texts]
         return table, (named or texts)[0]
     return table, _column_of_numeric_names(table, square)
+
+
+def doubt_numbering(table: Table) -> None:
+    """Warn if a table with no header starts as pandas numbers the columns of an array."""
+    top = table.rows[0].cells
+    if len(top) > 1 and whole_numbers(top) == list(range(len(top))):
+        advice = "If it is a header, write names there."
+        table.warn(f"row {table.rows[0].number} was read as data, though it counts from 0", advice)
+
+
+def _is_numbered_square(table: Table) -> bool:
+    """Whether 0, 1, 2, … or 1, 2, 3, … stands above a square."""
+    return len(table.rows) == len(table.columns) + 1 and counts(table.rows[0].cells)
 
 
 def _is_corner(cell: Cell) -> bool:
@@ -106,7 +124,8 @@ def _column_of_numeric_names(table: Table, square: bool) -> int | None:
     if len(table.columns) == 1 or (square and len(table.columns) == len(table.rows)):
         return None
     corner, side = table.cell(HEADER, 0), table.column(0)
-    if _is_corner(corner) or (square and len(table.columns) == len(table.rows) + 1):
+    named_so = _is_corner(corner) or is_identifier(corner)
+    if named_so or (square and len(table.columns) == len(table.rows) + 1):
         return 0
     if (named := table.headed(NAMES)) and rises(table.column(named[0])):
         return named[0]

@@ -6,9 +6,17 @@ from statistics import median
 
 from framework import InputError
 from fvqc_builtins.readers.files import check_table, quoted
-from fvqc_builtins.readers.tables.cells import identity, is_blank, is_number, is_text, spelling
+from fvqc_builtins.readers.notes import listed
+from fvqc_builtins.readers.tables.cells import (
+    identity,
+    is_blank,
+    is_number,
+    is_text,
+    spelling,
+)
 from fvqc_builtins.readers.tables.grid import Grid, Row
 from fvqc_builtins.readers.tables.headings import FIXED, NAMES, TOTAL, means
+from fvqc_builtins.readers.tables.roles import LINES, role_of
 from fvqc_builtins.readers.tables.table import HEADER, Table
 
 _SAMPLE = 60
@@ -22,7 +30,7 @@ def find_table(grid: Grid) -> Table:
         example = f", such as {quoted(rows[-1].cells[rows[-1].filled[-1]])}" if rows else ""
         raise InputError(
             f"{grid.source} holds no column of numbers, only text{example}. Give a table of plain "
-            "numbers, separated by commas, semicolons or tabs."
+            "numbers, or of yes and no, separated by commas, semicolons or tabs."
         )
     start = _header(grid.source, rows[:_SAMPLE], numeric)
     if start is None:
@@ -42,11 +50,28 @@ def find_table(grid: Grid) -> Table:
         return Row(row.number, [row.cells[column] if column < size else None for column in used])
 
     positions = [column + 1 for column in used]
+    above = [row for row in grid.rows[:_SAMPLE] if row.number < everything[0].number]
+    below = [row for row in grid.rows if row.number > rows[-1].number]
     table = Table(
-        grid.source, grid.separator, cut(header) if header else None, [*map(cut, rows)], positions
+        *(grid.source, grid.separator, cut(header) if header else None, [*map(cut, rows)]),
+        positions,
+        titles=(*map(_text, above + below[:_SAMPLE]), *grid.sheets[:1]),
     )
     _check_width(table)
+    # A lone text above a header is a title. Anything else may be data that went astray.
+    titles = [row for row in above if header and _is_title(row)]
+    if titles:
+        table.notes.facts.append(f"title: {listed(map(_text, titles), 3, quote=True)}")
+    if around := [row for row in above if row not in titles] + below:
+        texts = listed(map(_text, around), 3, quote=True)
+        table.warn(f"left out the text around the table: {texts}")
+    if others := [title for title in grid.sheets[1:] if role_of(title) not in LINES]:
+        table.warn(f"left out the sheet{'s' * (len(others) > 1)} {listed(others, quote=True)}")
     return table
+
+
+def _text(row: Row) -> str:
+    return " ".join(spelling(row.cells[column]) for column in row.filled)
 
 
 def _is_title(row: Row) -> bool:
@@ -99,6 +124,8 @@ def _header(source: str, rows: list[Row], numeric: set[int]) -> int | None:
     for index, (row, (texts, numbers)) in enumerate(zip(rows, tallies, strict=True)):
         filled = row.filled
         named = texts and any(means(row.cells[column], FIXED, TOTAL) for column in filled[1:])
+        if best is not None and not named and _is_data(row, rows[best], numbers, numeric):
+            break
         if texts <= numbers and not named:
             # A detail such as "Year, 2030" may stand right above the header.
             detail = best is None and len(filled) == 2 < width and is_text(row.cells[filled[0]])
@@ -118,6 +145,16 @@ def _header(source: str, rows: list[Row], numeric: set[int]) -> int | None:
                     )
                 best = index
     return best
+
+
+def _is_data(row: Row, header: Row, numbers: int, numeric: set[int]) -> bool:
+    """Whether a row below a full header is data, whatever stray words it holds."""
+    if not numeric | set(row.filled[1:]) <= set(header.filled) or _is_headed(row):
+        return False
+    first = row.cells[row.filled[0]]
+    if len(row.filled) < 2 or row.filled[0] > header.filled[0] or means(first, NAMES):
+        return False
+    return numbers > 0 or row.number == header.number + 1
 
 
 def _is_headed(row: Row) -> bool:

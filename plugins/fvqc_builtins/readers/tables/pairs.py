@@ -3,56 +3,115 @@
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
 from fvqc_builtins.readers.files import quoted
+from fvqc_builtins.readers.notes import listed
+from fvqc_builtins.readers.records import Reading
+from fvqc_builtins.readers.tables import roles
 from fvqc_builtins.readers.tables.amounts import without_total
-from fvqc_builtins.readers.tables.cells import counts, identity, is_blank, whole_numbers
+from fvqc_builtins.readers.tables.cells import counts, identity, is_blank, spelling, whole_numbers
 from fvqc_builtins.readers.tables.headings import (
     COLUMNS,
     COST,
-    FIXED,
     NAMES,
     NOTES,
     ROWS,
     TOTAL,
     means,
 )
+from fvqc_builtins.readers.tables.ignoring import to_ignore
+from fvqc_builtins.readers.tables.meaning import Places
+from fvqc_builtins.readers.tables.roles import is_about, is_identifier, mentions, role_of
 from fvqc_builtins.readers.tables.table import HEADER, Table
 
 
 class Pairs(NamedTuple):
-    """The columns of such a table. `first` names the rows of the matrix, `second` its columns."""
+    """The columns of such a table. `first` names the rows of the matrix, `second` its columns.
+
+    `lines` are those of fixed costs, capacities and demands, and `available` one of yes and no.
+    """
 
     table: Table
     first: int
     second: int
     value: int
-    fixed: int | None
+    lines: dict[str, int]
+    available: int | None
+
+    @property
+    def heading(self) -> str:
+        return spelling(self.table.cell(HEADER, self.value))
+
+    def places(self, column: int) -> Places:
+        size = len(self.table.rows)
+        return np.arange(size), np.full(size, column)
 
 
-def find_pairs(table: Table, transpose: bool) -> Pairs | None:
+def find_pairs(table: Table, how: Reading) -> Pairs | None:
     """The roles of the columns, or None if the table is not one pair a row."""
-    fixed, notes = table.headed(FIXED), table.headed(NOTES)
-    columns = [column for column in table.columns if column not in fixed + notes]
-    if len(columns) > 3 and is_blank(table.cell(HEADER, 0)) and counts(table.column(0)):
+    headings = [table.cell(HEADER, column) for column in table.columns]
+    found = [role_of(heading, counts=how.nouns[0] == "worker") for heading in headings]
+    notes = table.headed(NOTES)
+    columns = [at for at in table.columns if found[at] != "fixed" and at not in notes]
+    if len(columns) > 3 and is_blank(headings[0]) and counts(table.column(0)):
         columns = columns[1:]  # The index that pandas writes.
+    plain = [at for at in columns if found[at] not in roles.LINES]
+    # "Time needed" is the cost where nothing else could be.
+    columns = plain if len(plain) > 2 or len(table.text_columns) < 2 else columns
     if len(columns) < 3 or (keys := _keys(table, columns)) is None:
         return None
-    first, second = keys
+    first, second = _in_order(table, keys, how)
     rest = sorted(set(columns).difference(keys, table.text_columns))
-    values = rest if len(rest) == 1 else [column for column in table.headed(COST) if column in rest]
-    if len(values) != 1 or len(fixed) > 1:
-        raise table.error(
-            HEADER if table.header else 0,
-            (fixed[1:] or rest or columns)[-1],
-            "the table has one pair a row, but no single column of costs. Keep one column of "
-            'plain numbers, or name exactly one "cost" or "distance".',
-        )
-    if transpose or (first in table.headed(COLUMNS) and second in table.headed(ROWS)):
-        first, second = second, first
+    flags = [at for at in rest if is_about(headings[at], roles.AVAILABLE)][: len(rest) > 1]
+    value = _value_column(table, [at for at in rest if at not in flags] or columns[-1:], how)
+    lines: dict[str, int] = {}
+    for at, role in enumerate(found):
+        wanted = role in roles.LINES and at not in columns and how.nouns[0] != "city"
+        if wanted and lines.setdefault(str(role), at) != at:
+            message = f"{roles.LINES[str(role)]} are also in column {table.title(lines[str(role)])}"
+            raise table.error(HEADER, at, f"{message}. Leave one out with problem.ignore.")
     for label, other in ((first, second), (second, first)):
         if is_blank(table.rows[-1].cells[other]):
-            table = without_total(table, label, values)
-    return Pairs(table, first, second, values[0], fixed[0] if fixed else None)
+            table = without_total(table, label, [value])
+    advice = f"Only column {table.title(value)} counts for a pair."
+    table.keep_only([first, second, value, *lines.values(), *flags], advice)
+    return Pairs(table, first, second, value, lines, flags[0] if flags else None)
+
+
+def _in_order(table: Table, keys: tuple[int, int], how: Reading) -> tuple[int, int]:
+    """The column of the facilities or workers first."""
+    first, second = (table.cell(HEADER, column) for column in keys)
+    served = means(first, COLUMNS) or is_about(first, roles.SERVED)
+    if how.transpose or (served and (means(second, ROWS) or is_about(second, roles.OWNER))):
+        return keys[1], keys[0]
+    if served and how.nouns[0] != "city" and not is_about(second, roles.SERVED):
+        if is_about(first, roles.SERVED_AS[how.nouns[1]]) and means(second, NAMES):
+            return keys[1], keys[0]
+        advice = f"If each is a {how.nouns[1]}, set problem.transpose=true."
+        table.warn(f"each name under {quoted(first)} was read as a {how.nouns[0]}", advice)
+    return keys
+
+
+def _value_column(table: Table, columns: list[int], how: Reading) -> int:
+    headings = {at: table.cell(HEADER, at) for at in columns}
+    costs = [at for at in columns if at in table.headed(COST)]
+    costs = costs or [at for at in columns if is_about(headings[at], roles.COSTLY)]
+    gains = [at for at in columns if mentions(headings[at], roles.GAIN, roles.GRADED)]
+    plain = [at for at in columns if not is_identifier(headings[at])]
+    likely = (gains or costs) if how.sense == "maximize" else (costs or gains)
+    if len(found := columns if len(columns) == 1 else likely or plain) == 1:
+        return found[0]
+    found = found or columns
+    fix = "Keep one column of numbers."
+    if table.header:
+        names = [headings[at] for at in found]
+        fix = (
+            f"Of {listed(names, quote=True)}, leave out all but one, as in "
+            f"{to_ignore(how.ignore, *names[1:])}."
+        )
+    message = f"the table has one pair a row, but no single column of costs. {fix}"
+    raise table.error(HEADER if table.header else 0, found[-1], message)
 
 
 def number_names(table: Table, *columns: int) -> tuple[tuple[str, ...], list[list[int]]]:

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from framework import InputError
 from fvqc_builtins.readers.files import quoted
+from fvqc_builtins.readers.notes import Notes
 from fvqc_builtins.readers.tables.cells import (
     Cell,
     identity,
@@ -27,7 +28,8 @@ HEADER = -1
 class Table:
     """Rows and columns are indexed from 0, and `HEADER` stands for the header's row.
 
-    `positions` holds the number that each column has in the file.
+    `positions` holds the number that each column has in the file, and `titles` the text around
+    the table and its sheet's name.
     """
 
     source: str
@@ -35,6 +37,8 @@ class Table:
     header: Row | None
     rows: list[Row]
     positions: list[int]
+    titles: tuple[str, ...] = ()
+    notes: Notes = field(default_factory=Notes)
 
     @property
     def columns(self) -> range:
@@ -72,8 +76,24 @@ class Table:
     def place(self, row: int, column: int) -> str:
         """A cell's address, as in: row 4, column "Leeds"."""
         number = self.header.number if self.header and row == HEADER else self.rows[row].number
-        heading = "" if row == HEADER else spelling(self.cell(HEADER, column))
-        return f"row {number}, column {quoted(heading) if heading else self.positions[column]}"
+        shown = self.positions[column] if row == HEADER else self.title(column)
+        return f"row {number}, column {shown}"
+
+    def title(self, column: int) -> str:
+        """A column's heading, or else its number."""
+        heading = spelling(self.cell(HEADER, column))
+        return quoted(heading) if heading else str(self.positions[column])
+
+    def warn(self, fact: str, advice: str = "") -> None:
+        self.notes.warn(self.source, fact, advice)
+
+    def leave_out(self, column: int, why: str = "", advice: str = "") -> None:
+        self.warn(f"left out column {self.title(column)}{', ' * bool(why)}{why}", advice)
+
+    def keep_only(self, used: Iterable[int | None], advice: str = "") -> None:
+        """Warn of every column but these."""
+        for column in sorted(set(self.columns).difference(used)):
+            self.leave_out(column, advice=advice)
 
     def error(self, row: int, column: int, message: str) -> InputError:
         return InputError(f"{self.source}, {self.place(row, column)}: {message}")

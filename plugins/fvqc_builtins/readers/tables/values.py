@@ -1,18 +1,21 @@
-"""One value for each facility or worker: a number, a list or a small table."""
+"""One value for each facility or worker: a number, a list, a mapping or a small table."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from numbers import Real
+from typing import Any
 
 import numpy as np
 
 from framework import Floats, InputError, check_size
 from fvqc_builtins.readers.files import LARGEST, decode, quoted, read_bytes
+from fvqc_builtins.readers.notes import Notes
 from fvqc_builtins.readers.tables.amounts import read_amounts, refuse_gaps, without_total
 from fvqc_builtins.readers.tables.cells import counts, identity, is_number, whole_numbers
-from fvqc_builtins.readers.tables.grid import Grid, text_grid
-from fvqc_builtins.readers.tables.headings import COST, FIXED, NAMES, NOTES
+from fvqc_builtins.readers.tables.grid import Grid, Row, text_grid
+from fvqc_builtins.readers.tables.headings import COST, NAMES, NOTES
 from fvqc_builtins.readers.tables.margins import find_table
+from fvqc_builtins.readers.tables.roles import LINES, role_of
 from fvqc_builtins.readers.tables.table import HEADER, Table
 from fvqc_builtins.readers.tables.workbook import is_workbook, workbook_grid
 
@@ -25,18 +28,34 @@ def read_values(
     names: Sequence[str] | None,
     count: int | None,
     option: str = "problem.fixed_costs",
+    role: str = "fixed",
+    ignore: Collection[str] = (),
+    shared: Collection[str] = (),
+    notes: Notes | None = None,
 ) -> Floats:
-    """`count` finite numbers from a number (repeated), a list, or the path of a table.
+    """`count` finite numbers from a number (repeated), a list, a mapping or a table's path.
 
-    A table is one column or one row of values. If it has names too, they are matched to `names`.
-    `count=None` takes as many as a list or table has. Messages call the input `option`.
+    A table is one column or one row of values, or has a column whose heading has this `role`.
+    Its names, a mapping's keys and a pandas Series' index are matched to `names`.
+
+    Args:
+        count: None takes as many as there are.
+        option: What messages call the input.
+        ignore: Names that may be there though `names` lacks them.
+        shared: The other roles that are read from the same file.
+        notes: Where to add what was left out.
 
     >>> read_values(5, names=None, count=3), read_values([1, 2.5], names=None, count=None)
     (array([5., 5., 5.]), array([1. , 2.5]))
     """
     if isinstance(spec, os.PathLike) or (isinstance(spec, str) and _as_number(spec) is None):
         source = os.fspath(spec)
-        values = _from_table(find_table(_grid(source, option, names, count)), names, option)
+        table = find_table(_grid(source, option, role, names, count))
+        values = _from_table(table, names, option, role, ignore, shared)
+        if notes is not None:
+            notes.facts += [f"{option}: {fact}" for fact in table.notes.facts]
+    elif isinstance(spec, Mapping) or (hasattr(spec, "items") and getattr(spec, "ndim", 0) == 1):
+        source, values = option, _from_labelled(spec, names, option, ignore, notes or Notes())
     elif isinstance(spec, Sequence | np.ndarray) and not isinstance(spec, str):
         source = option
         items = enumerate(spec, start=1)
@@ -71,10 +90,26 @@ def _finite(item: object, what: str) -> float:
     return value
 
 
-def _grid(path: str, option: str, names: Sequence[str] | None, count: int | None) -> Grid:
+def _from_labelled(
+    spec: Any, names: Sequence[str] | None, option: str, ignore: Collection[str], notes: Notes
+) -> Floats:
+    items = [(str(key), _finite(item, f"{option}, {quoted(key)},")) for key, item in spec.items()]
+    keys, values = [key for key, _ in items], np.array([value for _, value in items])
+    # A Series that was given no index counts from 0, and is then a list.
+    unindexed = not isinstance(spec, Mapping) and keys == list(map(str, range(len(keys))))
+    if not keys or (unindexed and set(keys).isdisjoint(names or ())):
+        return values
+    rows = [Row(number, [key]) for number, key in enumerate(keys, start=1)]
+    table = Table(option, "", None, rows, [1], notes=notes)
+    return values[_order(table, [(row, 0) for row in range(len(rows))], names, ignore)]
+
+
+def _grid(
+    path: str, option: str, role: str, names: Sequence[str] | None, count: int | None
+) -> Grid:
     data = read_bytes(path, option)
     if is_workbook(path, data, None):
-        return workbook_grid(path, data, None, title=FIXED)
+        return workbook_grid(path, data, None, role)
     text = decode(path, data)
     grid = text_grid(path, text)
     if grid.separator not in (",", " "):
@@ -100,35 +135,52 @@ def _grid(path: str, option: str, names: Sequence[str] | None, count: int | None
     return column
 
 
-def _from_table(table: Table, names: Sequence[str] | None, option: str) -> Floats:
+def _having(table: Table, *roles: str) -> list[int]:
+    return [column for column in table.columns if role_of(table.cell(HEADER, column)) in roles]
+
+
+def _from_table(
+    table: Table,
+    names: Sequence[str] | None,
+    option: str,
+    role: str,
+    ignore: Collection[str],
+    shared: Collection[str],
+) -> Floats:
     words = {*table.text_columns, *table.headed(NOTES)}
     numeric = [column for column in table.columns if column not in words]
     if table.header is None and len(table.rows) == 2 and len(numeric) > 2:
         table = table.with_header()
-    if len(table.rows) == 1 and len(numeric) > 1 and not table.headed(FIXED):
+    if len(table.rows) == 1 and len(numeric) > 1 and not _having(table, role):
         columns = numeric
         labels = [(HEADER, column) for column in columns] if table.header else []
     else:
-        label, column = _name_and_value(table, numeric, option)
+        label, column = _name_and_value(table, numeric, option, role)
         columns = [column]
+        table.keep_only([label, column, *_having(table, *shared)])
         if label is not None:
             table = without_total(table, label, columns)
         labels = [] if label is None else [(row, label) for row in range(len(table.rows))]
     values = refuse_gaps(table, columns, read_amounts(table, columns)).ravel()
-    return values[_order(table, labels, names)] if labels else values
+    return values[_order(table, labels, names, ignore)] if labels else values
 
 
-def _name_and_value(table: Table, numeric: list[int], option: str) -> tuple[int | None, int]:
+def _name_and_value(
+    table: Table, numeric: list[int], option: str, role: str
+) -> tuple[int | None, int]:
     named = table.headed(NAMES)
+    if len(numeric) > 1 or role != "fixed":
+        alien = _having(table, *(other for other in LINES if other != role))
+        numeric = [column for column in numeric if column not in alien]
     unnamed = [column for column in numeric if column not in named] or numeric
-    priced = [column for column in table.headed(COST) if column in numeric]
-    values = table.headed(FIXED) or priced or unnamed
+    priced = [column for column in table.headed(COST) if column in numeric and role == "fixed"]
+    values = _having(table, role) or priced or unnamed
     if len(values) == len(table.columns) == 2 and whole_numbers(table.column(0)):
         values = values[1:]
     if len(values) != 1:
         raise InputError(
             f"{table.source} has {len(values)} columns that could be {option}. Keep one column or "
-            'one row of plain numbers, or name one column "fixed cost".'
+            f'one row of plain numbers, or name one column "{LINES[role]}".'
         )
     texts = sorted(set(table.text_columns).difference(table.headed(NOTES)))
     labels = [column for column in named if column in texts] + texts + named
@@ -137,15 +189,19 @@ def _name_and_value(table: Table, numeric: list[int], option: str) -> tuple[int 
     return next((column for column in labels if column != values[0]), None), values[0]
 
 
-def _order(table: Table, labels: Places, names: Sequence[str] | None) -> list[int]:
+def _order(
+    table: Table, labels: Places, names: Sequence[str] | None, ignore: Collection[str]
+) -> list[int]:
     """Where each of `names` stands among the table's own."""
     found = table.names(labels)
     if names is None:
         numbers = whole_numbers(found)
         order = list(range(len(found)))
+        if not numbers:
+            table.warn("its names are left out and its order counts, as the costs have no names")
         return sorted(order, key=numbers.__getitem__) if numbers else order
     index = {identity(name): position for position, name in enumerate(found)}
-    wanted = set(map(identity, names))
+    wanted = set(map(identity, [*names, *ignore]))
     absent = [name for name in names if identity(name) not in index]
     for name, place in zip(found, labels, strict=True):
         if identity(name) not in wanted:

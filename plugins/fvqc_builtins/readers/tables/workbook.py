@@ -12,7 +12,10 @@ from framework import InputError
 from fvqc_builtins.readers.files import MAX_ROWS, check_bytes, check_table, quoted, read_bytes
 from fvqc_builtins.readers.tables.cells import Cell, identity, is_number, tidy
 from fvqc_builtins.readers.tables.grid import Grid, Row
-from fvqc_builtins.readers.tables.headings import FIXED, means
+from fvqc_builtins.readers.tables.roles import LINES, role_of
+
+# A program that cannot calculate asks the spreadsheet to do it, and saves 0 for each result.
+_RECALCULATE = re.compile(rb"""fullCalcOnLoad=["'](?:1|true)""")
 
 
 def is_workbook(path: str, data: bytes, sheet: str | int | None) -> bool:
@@ -23,40 +26,41 @@ def is_workbook(path: str, data: bytes, sheet: str | int | None) -> bool:
     return zipped
 
 
-def has_fixed_sheet(path: str) -> bool:
-    """Whether a file, already read without error, has a sheet of fixed costs beside another."""
+def sheet_roles(path: str) -> dict[str, str]:
+    """The sheets of fixed costs, capacities or demands in a file that was read without error."""
+    if not is_workbook(path, data := read_bytes(path), None):
+        return {}
     import openpyxl
 
-    if not is_workbook(path, data := read_bytes(path), None):
-        return False
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         sheets = openpyxl.load_workbook(BytesIO(data), read_only=True, keep_links=False).worksheets
-    shown = [sheet for sheet in sheets if sheet.sheet_state == "visible"]
-    return {means(sheet.title, FIXED) for sheet in shown} == {True, False}
+    titles = [sheet.title for sheet in sheets if sheet.sheet_state == "visible"]
+    found = {str(role_of(title)): title for title in titles if role_of(title) in LINES}
+    return found if len(found) < len(titles) else {}
 
 
-def workbook_grid(
-    path: str, data: bytes, sheet: str | int | None, title: re.Pattern[str] | None = None
-) -> Grid:
+def workbook_grid(path: str, data: bytes, sheet: str | int | None, role: str | None = None) -> Grid:
     """Read `sheet`, by name or counted from 1; or else the only sheet with numbers.
 
-    A caller that has no sheet option passes `title`, the heading that marks its sheet.
+    A caller that has no sheet option passes `role`, which its sheet's title or a heading has.
     """
     import openpyxl
 
     try:
         with zipfile.ZipFile(BytesIO(data)) as archive:
             check_bytes(f"{path}, unpacked,", sum(part.file_size for part in archive.infolist()))
+            books = [name for name in archive.namelist() if re.search(r"workbook\w*\.xml$", name)]
+            stale = any(_RECALCULATE.search(archive.read(name)) for name in books)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # They are about styles and extensions.
             book = openpyxl.load_workbook(BytesIO(data), read_only=True, keep_links=False)
-            chosen = _choose(path, book.worksheets, sheet, title)
+            chosen = _choose(path, book.worksheets, sheet, role)
             source = f"{path}, sheet {quoted(chosen.title)}" if len(book.worksheets) > 1 else path
             rows, formulas = _rows(source, chosen)
             if formulas:
                 saved = openpyxl.load_workbook(BytesIO(data), read_only=True, data_only=True)
-                _put_results(rows, formulas, saved[chosen.title])
+                _put_results(rows, formulas, saved[chosen.title], stale)
     except InputError:
         raise
     except Exception as error:  # A damaged part can fail anywhere in zipfile, expat or openpyxl.
@@ -66,12 +70,15 @@ def workbook_grid(
     width = max(map(len, rows.values()), default=0)
     check_table(source, cells=width * len(rows))
     padded = (Row(number, cells + [""] * (width - len(cells))) for number, cells in rows.items())
-    return Grid(source, [row for row in padded if row.filled])
+    others = [
+        other.title
+        for other in book.worksheets
+        if other is not chosen and other.sheet_state == "visible" and sheet is None and role is None
+    ]
+    return Grid(source, [row for row in padded if row.filled], sheets=(chosen.title, *others))
 
 
-def _choose(
-    path: str, sheets: list[Any], wanted: str | int | None, title: re.Pattern[str] | None
-) -> Any:
+def _choose(path: str, sheets: list[Any], wanted: str | int | None, role: str | None) -> Any:
     if wanted is not None:
         numbered = {str(number): sheet for number, sheet in enumerate(sheets, start=1)}
         known = numbered | {identity(sheet.title): sheet for sheet in sheets}
@@ -82,19 +89,27 @@ def _choose(
             )
         return known[identity(str(wanted))]
     visible = [sheet for sheet in sheets if sheet.sheet_state == "visible"] or sheets
-    found = [sheet for sheet in visible if title and means(sheet.title, title)] or visible
-    if title is None:
-        found = [sheet for sheet in found if not means(sheet.title, FIXED)] or found
+    if role is None:
+        found = [sheet for sheet in visible if role_of(sheet.title) not in LINES] or visible
+    else:
+        found = [sheet for sheet in visible if role_of(sheet.title) == role]
+        found = found or [sheet for sheet in visible if _has_heading(sheet, role)] or visible
     if len(found) > 1:
         found = [sheet for sheet in found if _holds_numbers(sheet)] or found[:1]
     if len(found) > 1:
-        fix = 'Name the right one "Fixed costs".' if title else "Choose one with problem.sheet."
+        fix = f'Name the right one "{LINES[role]}".' if role else "Choose one with problem.sheet."
         raise InputError(f"{path} has numbers on several sheets: {_titles(found)}. {fix}")
     return found[0]
 
 
 def _titles(sheets: list[Any]) -> str:
     return ", ".join(quoted(sheet.title) for sheet in sheets[:20])
+
+
+def _has_heading(sheet: Any, role: str) -> bool:
+    sheet.reset_dimensions()
+    cells = (cell for row in islice(sheet.iter_rows(), 10) for cell in row[:50])
+    return any(isinstance(cell.value, str) and role_of(cell.value) == role for cell in cells)
 
 
 def _holds_numbers(sheet: Any) -> bool:
@@ -126,11 +141,15 @@ def _rows(source: str, sheet: Any) -> tuple[dict[int, list[Cell]], dict[int, lis
     return rows, formulas
 
 
-def _put_results(rows: dict[int, list[Cell]], formulas: dict[int, list[int]], sheet: Any) -> None:
+def _put_results(
+    rows: dict[int, list[Cell]], formulas: dict[int, list[int]], sheet: Any, stale: bool
+) -> None:
     """Replace formulas by their saved results. One never calculated stays text, not a gap."""
     sheet.reset_dimensions()
     for number, row in enumerate(sheet.iter_rows(max_row=max(formulas)), start=1):
         for index in formulas.get(number, ()):
+            if stale and row[index].value == 0:
+                continue
             if row[index].value is not None or row[index].data_type == "str":
                 rows[number][index] = _cell(row[index].value)
 

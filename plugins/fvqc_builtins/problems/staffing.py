@@ -1,0 +1,108 @@
+"""What assignment and shift scheduling share: the most that a worker takes, and what each needs."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import compress
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from framework import Floats, InputError, Solution, option
+from fvqc_builtins.problems.pairings import PairedInstance, Pairings
+from fvqc_builtins.problems.shortage import find_shortage
+from fvqc_builtins.problems.source import NEW, FromTable, Source
+from fvqc_builtins.readers.notes import counted, listed
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+GIVEN = {"capacity": "per_worker", "demand": "needed"}
+
+
+@dataclass
+class Staffing(FromTable):
+    """The options of both problems."""
+
+    per_worker: Any = option(
+        None,
+        "The most that each takes: a number, a list or a file; else the table's, else 1.",
+        since=NEW,
+    )
+    needed: Any = option(
+        None,
+        "Workers that each needs: a number, a list or a file; else the table's, else 1.",
+        since=NEW,
+    )
+
+    def staff(self, source: Source, task: str) -> tuple[Pairings, Floats, Floats, list[str]]:
+        """What a `StaffedInstance` is made of, if it has a solution."""
+        pairs = source.pairings()
+        limits, needed = (
+            np.ones(size) if (given := source.values(role, whole=True)) is None else given
+            for role, size in zip(GIVEN, pairs.costs.shape, strict=True)
+        )
+        self._check(pairs, limits, needed, task)
+        titles = {"fixed": "fixed costs"} if pairs.fixed is not None else {}
+        titles |= {
+            "capacity": f"at most {_span(limits, task)} a worker",
+            "demand": f"{_span(needed, 'worker')} a {task}",
+        }
+        return pairs, limits, needed, source.account(titles, "the default")
+
+    def _check(self, pairs: Pairings, limits: Floats, needed: Floats, task: str) -> None:
+        (workers, tasks), verb = pairs.costs.shape, "do" if task == "job" else "work"
+        if tasks > workers and (limits == 1).all() and (needed == 1).all():
+            other = f"raise problem.workers or lower problem.{task}s"
+            if self.file is not None:
+                flipped = str(not self.transpose).lower()
+                other = f"if {listed(pairs.rows, 2)} are {task}s, set problem.transpose={flipped}"
+            raise InputError(
+                f"{self.label} has more {task}s ({tasks}) than workers ({workers}), and a worker "
+                f"takes at most one, so it is infeasible. Set problem.per_worker; or {other}."
+            )
+        able = pairs.allowed & (limits > 0)[:, None]
+        for j in np.flatnonzero(able.sum(axis=0) < needed).tolist()[:1]:
+            who = listed(compress(pairs.rows, able[:, j]))
+            cause = f"{f'only {who}' if who else 'nobody'} can {verb} {listed([pairs.columns[j]])}"
+            raise InputError(
+                f"{self.label} is infeasible: {cause}, which needs "
+                f"{counted(int(needed[j]), 'worker')}. Allow more of them, or lower problem.needed."
+            )
+        if short := find_shortage(able, limits, np.ones(tasks), needed):
+            who = listed(pairs.rows[i] for i in short.rows)
+            what = listed(pairs.columns[j] for j in short.columns)
+            everything = len(short.rows) == workers and len(short.columns) == tasks
+            cause = "the workers are too few" if everything else f"only {who} can {verb} {what}"
+            raise InputError(
+                f"{self.label} is infeasible: {cause}. Of the {short.needed:,.0f} places there, "
+                f"at most {short.offered:,.0f} can be filled. Allow more pairs, or raise "
+                "problem.per_worker."
+            )
+
+
+class StaffedInstance(PairedInstance):
+    """Σᵢ xᵢⱼ = neededⱼ, and Σⱼ xᵢⱼ ≤ limitᵢ, times yᵢ if workers are employed."""
+
+    def __init__(
+        self, pairs: Pairings, limits: Floats, needed: Floats, read: Sequence[str] = ()
+    ) -> None:
+        self.limits = limits
+        # The paper's case, which its forwarding operation and the guided circuit cover.
+        self.one_to_one = bool(pairs.allowed.all() and (limits == 1).all() and (needed == 1).all())
+        rows = pairs.cover_rows(needed) + pairs.load_rows(1, np.minimum(limits, len(needed)))
+        if pairs.fixed is not None and limits.max() > 1:
+            rows += pairs.link_rows()
+        super().__init__(pairs, rows, read)
+
+    def draw(self, solution: Solution, axes: Axes) -> None:
+        from fvqc_builtins.problems.drawing import draw_plan
+
+        loads = self.pairs.chosen(solution).sum(axis=1)
+        draw_plan(axes, self, solution, loads, self.limits)
+
+
+def _span(values: Floats, noun: str) -> str:
+    low, high = int(values.min()), int(values.max())
+    return f"{low:,} to " * (low < high) + counted(high, noun)

@@ -1,0 +1,95 @@
+"""Find the cells that say yes or no to a pair. X, Y and N are names and headings too."""
+
+from fvqc_builtins.readers.tables.cells import Cell, Mark, is_gap, is_number, spelling
+from fvqc_builtins.readers.tables.grid import Grid, Row
+from fvqc_builtins.readers.tables.headings import NAMES, NOTES, means
+from fvqc_builtins.readers.tables.roles import AVAILABLE, mentions
+
+_YES = frozenset(
+    "y yes true ok available ✓ ✔ ☑ ✅ √ j ja wahr o oui vrai s si sí sì sim waar".split()  # noqa: SIM905
+)
+_NO = frozenset(
+    "x × ✗ ✘ ✕ ✖ ❌ ☐ n no false off unavailable forbidden nein falsch non faux não nao nee".split()  # noqa: SIM905
+)
+_MARKS = _YES | _NO
+# These mean yes only beside an N: in a roster, S or O may as well be sick or off.
+_INITIALS = frozenset("jos")
+
+
+def says_yes(cell: Cell) -> bool:
+    return isinstance(cell, Mark) and _plain(cell) in _YES
+
+
+def is_cross(cell: Cell) -> bool:
+    """Whether a cell holds the one mark that some people use as a tick."""
+    return isinstance(cell, Mark) and _plain(cell) == "x"
+
+
+def with_marks(grid: Grid) -> Grid:
+    """The grid with a `Mark` for each yes or no that stands where a cost could."""
+    texts = {cell for row in grid.rows for cell in row.cells if isinstance(cell, str)}
+    marks = {text for text in texts if _plain(text) in _MARKS}
+    if not marks:
+        return grid
+    last = max(row.filled[-1] for row in grid.rows[:60])
+    top = next(at for at, row in enumerate(grid.rows) if row.filled[-1] >= last)
+    header = grid.rows[top] if _is_header(grid.rows[top], marks) else None
+    start = top + (header is not None)
+    columns = _marked_columns(header, grid.rows[start:], marks)
+
+    def mark(row: Row) -> Row:
+        cells = enumerate(row.cells)
+        return Row(row.number, [Mark(c) if at in columns and c in marks else c for at, c in cells])
+
+    rows = grid.rows[:start] + [mark(row) for row in grid.rows[start:]]
+    found = [cell for row in rows for cell in row.cells if isinstance(cell, Mark)]
+    if len(found) == 1 and isinstance(rows[top].cells[0], Mark) and len(rows) > top + 1:
+        below = [row.cells[0] for row in rows[top + 1 :]]
+        if below == rows[top].cells[1:]:
+            return grid  # An x in the corner, between two edges of numbered names.
+    return grid._replace(rows=rows)
+
+
+def _plain(text: str) -> str:
+    return text.casefold().removesuffix("\ufe0f") if len(text) < 12 else ""
+
+
+def _is_header(row: Row, marks: set[str]) -> bool:
+    cells = [row.cells[at] for at in row.filled[1:]]
+    if any(map(is_number, cells)):
+        return False
+    only_marks = cells and all(cell in marks for cell in cells)
+    return not only_marks or "x" in {_plain(spelling(row.cells[at])) for at in row.filled}
+
+
+def _marked_columns(header: Row | None, rows: list[Row], marks: set[str]) -> set[int]:
+    """Columns where marks stand among numbers, or that make up a grid of marks."""
+    rows = [row for row in rows if len(row.filled) > 1]
+    first = min((row.filled[0] for row in rows), default=0)
+    found: dict[int, list[Cell]] = {}
+    for row in rows:
+        for at, cell in enumerate(row.cells):
+            if not is_gap(cell):
+                found.setdefault(at, []).append(cell)
+    said: set[str] = set()
+    mixed, pure, numbers = set(), {}, False
+    for at, cells in found.items():
+        heading = header.cells[at] if header and at < len(header.cells) else None
+        own = [_plain(spelling(cell)) for cell in cells if cell in marks]
+        count = sum(map(is_number, cells))
+        numbers |= count > 0
+        if not own or 2 * (len(own) + count) <= len(cells) or means(heading, NOTES):
+            continue
+        if at == first:
+            if count and len(own) + count == len(cells) and set(own) <= _NO - {"n"}:
+                mixed.add(at)
+        elif count or (header and set(own) <= _NO and not means(heading, NAMES)):
+            mixed.add(at)
+        else:
+            pure[at] = mentions(heading, AVAILABLE)
+        said.update(own if at in mixed or at in pure else ())
+    if said & _INITIALS and ("n" not in said or len(said & _YES) > 1):
+        marks -= {mark for mark in marks if _plain(mark) in _INITIALS}
+    if len(pure) + len(mixed) > 1 or not numbers:
+        return mixed | set(pure)
+    return mixed | {at for at, headed in pure.items() if headed}

@@ -1,0 +1,144 @@
+"""What a heading's words say, in English, German, French, Spanish, Italian, Portuguese and Dutch.
+
+A heading has a role when its main noun names one: "Weekly demand" does, and "Demand planning" only
+mentions one.
+"""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+from fvqc_builtins.readers.tables.cells import Cell, spelling
+from fvqc_builtins.readers.tables.headings import FIXED, TOTAL, means
+
+# The role of a number that is plainly no name, but that no problem here has a use for.
+QUANTITY = "quantity"
+
+# The roles of the lines that give a value for each row or each column, and their plurals.
+LINES = {"fixed": "fixed costs", "capacity": "capacities", "demand": "demands"}
+
+_UNITS = "units?|t|tonnes?|tons?|kg|pallets?|m[23]|l|litres?|cases|boxes|qty|eur|usd|gbp|km|pcs"
+_QUALIFIER = (
+    r"(?:weekly|daily|monthly|annual|yearly|hourly|week|month|year|total|expected|forecast|est"
+    rf"|estimated|avg|average|net|gross|max|maximum|available|contracted|(?:19|20)\d\d|{_UNITS})"
+)
+_BEFORE = rf"(?:{_QUALIFIER} )*"
+_AFTER = rf"(?: {_QUALIFIER}| limit)*(?: (?:per|pro|par|por|je|in|en|of|for) .*)?"
+
+CUSTOMER = r"customers?|clients?|kunden?|client[ei]s?|klant(?:en)?"
+JOB = r"jobs?|tasks?|aufgaben?|auftrage?|taches?|tareas?|compit[oi]|tarefas?|taak|taken"
+SHIFT = r"shifts?|schicht(?:en)?|turn[oi]s?|dienst(?:en)?|days?|dates?|tage?|jours?|dias?|giorn[oi]"
+SERVED = rf"{CUSTOMER}|{JOB}|{SHIFT}|stores?|shops?|destinations?|demand"
+SERVED_AS = {"customer": CUSTOMER, "job": JOB, "shift": f"{SHIFT}|{JOB}"}
+OWNER = (
+    r"facilit(?:y|ies)|factor(?:y|ies)|(?:depot|warehouse|site|plant|hub|dc|cent(?:re|er)|clinic"
+    r"|supplier|candidate|worker|employee|nurse|doctor|driver|technician|engineer|rep|agent|machine"
+    r"|crew|team|volunteer|entrepot|usine|employe|almacen|planta|empleado|trabajador|deposito"
+    r"|funcionario|medewerker)s?|staff|person|lager|standort|werk|mitarbeiter|maschine|magazzino"
+    r"|dipendente|armazem|magazijn"
+)
+TIME = r"hours?|hrs?|h|minutes?|mins|time|stunden|heures|horas|ore|uren"
+COSTLY = (
+    r"costs?|\w*kosten|couts?|cost[eoi]s?|custos?|prices?|preis|prix|precios?|prezz[oi]|precos?"
+    rf"|prijs|distan[cz]\w+|entfernung|afstand|km|miles|duration|dauer|{TIME}"
+)
+LOSS = r"lost|loss(?:es)?|risk|penalty|errors?|difficulty|fatigue|missed|forgone"
+GAIN = (
+    r"profits?|revenues?|gains?|benefits?|margins?|income|earnings|payoff|scores?|satisfaction"
+    r"|\w*gewinn|umsatz|erlos|nutzen|deckungsbeitrag|benefices?|recettes?|beneficios?|ganancias?"
+    r"|ingresos?|profitt[oi]|ricav[oi]|guadagno|lucros?|receitas?|winst|omzet|opbrengst"
+    r"|punteggio|puntuacion|pontuacao"
+)
+# Whether more of these is better differs from table to table.
+GRADED = (
+    r"preferences?|ratings?|rank(?:ing)?s?|suitability|efficiency|productivity|bewertung"
+    r"|praferenz(?:en)?|preferencias?|preferenz[ae]|voorkeur(?:en)?"
+)
+# These say so only as the main noun: "Sales rep" heads names.
+GRADED_NOUN = (
+    r"sales|skills?|points|punkte|priority|choice|fit|match|quality|performance|yield|output"
+    r"|returns?|savings?|utility"
+)
+AVAILABLE = r"avail\w*|can work|qualified|eligible|allowed|\w*verfugbar\w*|dispon\w+|beschikbaar\w*"
+PER_UNIT = rf"(?:per|pro|par|por|je) (?:{_UNITS}|item|piece|case|box|stuck|einheit|unit\w+|unidade?"
+PER_UNIT += r"|stuk)|unit \w*(?: )?(?:cost|price|profit|margin)s?|stuckkosten|unitari[oa]|unitaire"
+
+_TAKEN = rf"{SERVED}|{TIME}|{_UNITS}|load|workload|orders|assignments|visits|volume|supply|output"
+_CAPACITY = (
+    rf"(?:.* )?(?:capacity|capacities|throughput|\w*kapazitat(?:en)?|\w*capaciteit){_AFTER}"
+    r"|capaci(?:te|dad|ta|dade)s?(?: .*)?"
+    rf"|{_BEFORE}(?:supply|limit|angebot|offre|oferta|offerta|aanbod){_AFTER}"
+    rf"|(?:max|maxim\w+|massimo|at most)(?: (?:no|number|of|de|di|anzahl|aantal|{_QUALIFIER}))*"
+    rf" (?:{_TAKEN}|per \w+)(?: \w+)?{_AFTER}|(?:{_TAKEN}) (?:max|maximum|limit|available){_AFTER}"
+    rf"|(?:{JOB}|{SHIFT}) per (?:week|month|{OWNER})|per worker"
+)
+_DEMAND = (
+    r"(?!.*\bon demand)(?:.* )?(?:demands?|needed|required|requirements?|headcount|\w*bedarf"
+    rf"|\w*nachfrage|benotigt\w*|requis|necesari[oa]s|nodig|\w*behoefte){_AFTER}"
+    r"|(?:demande|demanda|domanda|besoin|fabbisogno|procura|required|benotigte)s?(?: .*)?"
+    rf"|{_BEFORE}(?:needs?|vraag){_AFTER}|min(?:imum)? (?:{OWNER}|cover|staffing|people){_AFTER}"
+)
+_FIXED = rf"(?:fixed|opening|set ?up)(?: \w+)? (?:costs?|fees?|charges?){_AFTER}|cost to open"
+_QUANTITY = (
+    rf"(?:{_QUALIFIER} |min |minimum )*(?:{COSTLY}|rent|rental|lease|salary|wages?|pay|rate|fee"
+    r"|overheads?|budget|age|weight|volume|quantity|orders|size|population|seniority|experience"
+    r"|grade|fte|phone|postcode|zip|average|avg|mean|median|subtotal|minimum|latitude|longitude"
+    rf"|miete|gehalt|lohn|loyer|salaire|alquiler|salario|affitto|aluguel|huur|menge){_AFTER}"
+    rf"|min(?:imum)? (?:{_TAKEN}){_AFTER}"
+)
+_ROLES = {"fixed": _FIXED, "capacity": _CAPACITY, "demand": _DEMAND, QUANTITY: _QUANTITY}
+_IDENTIFIER = (
+    r"(?:.* )?(?:id|no|nr|num|number|ref|\w*nummer|matricule|matricola)|.+ (?:code|index)"
+    r"|(?:id|numero|codigo|codice)(?: .*)?|unnamed 0"
+)
+MENTIONS = r"capacity|\w*kapazitat|demand|max|maximum|limit|fixed|total|average|costs?|rent|salary"
+
+
+@lru_cache(maxsize=4096)
+def words(text: str, asides: bool = False) -> str:
+    """Plain lower-case words. What stands in brackets is kept only with `asides`.
+
+    >>> words("MaxShifts/week (2030)"), words("Kapazität [t]", asides=True)
+    ('max shifts per week', 'kapazitat t')
+    """
+    text = unicodedata.normalize("NFKD", text[:200])
+    text = "".join(letter for letter in text if not unicodedata.combining(letter))
+    if not asides:
+        text = re.sub(r"\(.*?\)|\[.*?\]", " ", text)
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).replace("/", " per ").replace("#", " no ")
+    return " ".join(re.findall(r"[^\W_]+", text.casefold()))
+
+
+def mentions(cell: Cell, *vocabularies: str) -> bool:
+    """Whether any of the cell's words, those in brackets too, is in a vocabulary."""
+    return bool(re.search(rf"\b(?:{'|'.join(vocabularies)})\b", words(spelling(cell), True)))
+
+
+def is_about(cell: Cell, *vocabularies: str) -> bool:
+    """Whether the cell's main noun is in a vocabulary, as in "Expected profit per week"."""
+    pattern = rf"(?:.* )?(?:{'|'.join(vocabularies)})(?: (?:name|id|no|nr|number|code))?{_AFTER}"
+    return bool(re.fullmatch(pattern, words(spelling(cell))))
+
+
+def role_of(cell: Cell, *, counts: bool = False) -> str | None:
+    """One of `LINES`, "total", `QUANTITY`, or None for what may be a name.
+
+    With `counts`, capacities and demands count jobs and workers, so hours are neither.
+
+    >>> [role_of(cell) for cell in ("Max. customers", "Wochenbedarf", "Rent", "Max Weber")]
+    ['capacity', 'demand', 'quantity', None]
+    """
+    if means(cell, FIXED):
+        return "fixed"
+    if means(cell, TOTAL):
+        return "total"
+    text = words(spelling(cell))
+    role = next((role for role, pattern in _ROLES.items() if re.fullmatch(pattern, text)), None)
+    if role == QUANTITY and len(text) < 2:
+        return None
+    return QUANTITY if counts and role in ("capacity", "demand") and mentions(cell, TIME) else role
+
+
+def is_identifier(cell: Cell) -> bool:
+    """Whether a heading is such as "Staff no" or "Personalnummer"."""
+    return bool(re.fullmatch(_IDENTIFIER, words(spelling(cell))))

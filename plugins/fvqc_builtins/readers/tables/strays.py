@@ -1,0 +1,149 @@
+"""Lines of a matrix that are no costs, or may be none, told by their content and place."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from framework import Floats
+from fvqc_builtins.readers.files import quoted
+from fvqc_builtins.readers.records import Reading
+from fvqc_builtins.readers.tables import roles
+from fvqc_builtins.readers.tables.cells import (
+    Mark,
+    counts,
+    is_blank,
+    is_gap,
+    is_number,
+    spelling,
+    whole_numbers,
+)
+from fvqc_builtins.readers.tables.headings import NOTES, X, Y, means
+from fvqc_builtins.readers.tables.ignoring import to_ignore
+from fvqc_builtins.readers.tables.marks import says_yes
+from fvqc_builtins.readers.tables.roles import is_identifier, mentions, role_of, words
+from fvqc_builtins.readers.tables.table import HEADER, Table
+
+_WEEKDAY = re.compile(r"\b(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?\b.*")
+# How many times larger or smaller than every other line a line must be to stand out.
+_APART = 4
+
+
+def columns_of_values(table: Table, label: int | None, how: Reading) -> list[int]:
+    """The columns of a matrix but for its names, remarks and identifiers."""
+    columns = [column for column in table.columns if column != label]
+    if table.header is None:
+        return columns
+    columns = _without(table, columns, "which holds words", _remarks(table, columns))
+    if label is not None:
+        found = [column for column in columns if _identifies(table, column, label, columns)]
+        columns = _without(table, columns, "which holds identifiers", found)
+    ticked = [column for column in columns if any(map(says_yes, table.column(column)))]
+    priced = [
+        column
+        for column in columns
+        if not role_of(table.cell(HEADER, column))
+        and not any(isinstance(cell, Mark) for cell in table.column(column))
+        and sum(map(is_number, table.column(column))) > 1
+    ]
+    if priced and len(ticked) > len(priced):
+        heading = table.cell(HEADER, priced[0])
+        raise table.error(
+            HEADER,
+            priced[0],
+            f"{quoted(heading)} holds numbers, and the other columns yes and no. Name it for what "
+            f'it is, such as "Fixed cost" or "Max {how.nouns[1]}s", or leave it out with '
+            f"{to_ignore(how.ignore, heading)}.",
+        )
+    flags = [column for column in ticked if all(map(_is_flag, table.column(column)))]
+    return _without(table, columns, "which holds yes and no", flags if priced else [])
+
+
+def _is_flag(cell: object) -> bool:
+    return isinstance(cell, Mark) or cell in ("", None)
+
+
+def _without(table: Table, columns: list[int], why: str, dropped: list[int]) -> list[int]:
+    for column in dropped:
+        table.leave_out(column, why)
+    return [column for column in columns if column not in dropped]
+
+
+def _remarks(table: Table, columns: list[int]) -> list[int]:
+    """A column with digits may be costs with a unit, and is an error."""
+    notes, found = table.headed(NOTES), []
+    for column in sorted(set(columns) & {*table.text_columns, *notes}):
+        heading = table.cell(HEADER, column)
+        cells = [spelling(cell) for cell in table.column(column) if not is_gap(cell)]
+        # "LS1 4AP" and "E104" are codes, where "6 km" and "ca. 6" are amounts.
+        amounts = any(re.search(r"(?<![\w-])\d(?!\w{2}$)|^\d", cell) for cell in cells)
+        needed = role_of(heading) in roles.LINES
+        if column in notes or is_identifier(heading) or not (amounts or needed):
+            found.append(column)
+    return found
+
+
+def _identifies(table: Table, column: int, label: int, columns: list[int]) -> bool:
+    heading = table.cell(HEADER, column)
+    cells = [cell for cell in table.column(column) if not is_blank(cell)]
+    if len(columns) < 2 or role_of(heading) or not whole_numbers(cells):
+        return False
+    # Among SE and DK, NO is a country.
+    codes = [at for at in columns if re.fullmatch("[A-Z]{2}", spelling(table.cell(HEADER, at)))]
+    if column > label and column in codes and len(codes) > 1:
+        return False
+    if is_identifier(heading) or (is_blank(heading) and counts(cells)):
+        return True
+    # Costs do not lie on both sides of the names.
+    return column < label < columns[-1] and len(set(cells)) == len(cells)
+
+
+def doubt_names(
+    table: Table, kind: str, names: Sequence[str] | None, lines: Floats, noun: str, how: Reading
+) -> None:
+    """Warn of each line that is read as a `noun` though it is unlike the others."""
+    if names is None:
+        return
+    doubts = _unlike_numbers(lines) | _unlike_names(names)
+    for at, reason in sorted(doubts.items()):
+        table.warn(
+            f"{kind} {quoted(names[at])} was read as a {noun}, though {reason}",
+            f"If it is none, name it for what it is, or set {to_ignore(how.ignore, names[at])}.",
+        )
+    if len(names) == 2 and kind == "column" and means(names[0], X) and means(names[1], Y):
+        advice = 'If they are coordinates, add a column "Type" that says what each row is.'
+        table.warn(f"{quoted(names[0])} and {quoted(names[1])} were each read as a {noun}", advice)
+
+
+def _unlike_names(names: Sequence[str]) -> dict[int, str]:
+    doubts = {}
+    patterns = [re.sub(r"\d+", "0", _WEEKDAY.sub("0", words(name))) for name in names]
+    usual, count = Counter(patterns).most_common(1)[0]
+    if count > 2 and len(names) - count < min(3, count - 1):
+        reason = "its name is unlike the others"
+        doubts = {at: reason for at, pattern in enumerate(patterns) if pattern != usual}
+    hinting = [
+        at
+        for at, name in enumerate(names)
+        if mentions(name, roles.MENTIONS) and words(name) != "max"
+    ]
+    if 2 * len(hinting) <= len(names):
+        doubts |= dict.fromkeys(hinting[:3], "its name suggests a quantity")
+    return doubts
+
+
+def _unlike_numbers(lines: Floats) -> dict[int, str]:
+    """People add a line of another kind at the start or the end, so only those are judged."""
+    given = np.isfinite(lines) & (lines != 0)
+    usable = np.flatnonzero(given.any(axis=1))
+    if len(usable) < 3 or lines.shape[1] < 2:
+        return {}
+    sizes = np.nanmedian(np.where(given, np.abs(lines), np.nan)[usable], axis=1)
+    doubts = {}
+    for at, others in ((0, sizes[1:]), (-1, sizes[:-1])):
+        if sizes[at] > _APART * others.max():
+            doubts[int(usable[at])] = "its numbers are far larger than the others"
+        elif sizes[at] * _APART < others.min():
+            doubts[int(usable[at])] = "its numbers are far smaller than the others"
+    return doubts
