@@ -33,12 +33,14 @@ def draw_plan(
     if pairs.map is None:
         _draw_grid(axes, pairs, solution, instance.nouns)
         _draw_loads(axes, loads, limits, uses)
+        _make_room(axes, pairs, uses)
     else:
         _draw_map(axes, pairs, pairs.map, solution, instance.nouns, uses)
     worth = "cost" if pairs.sign > 0 else "value"
     used = f"{pairs.used(solution).sum():,} of {len(pairs.rows):,} {plural(instance.nouns[0])}"
     banned = "; grey is forbidden" * (pairs.map is None and not pairs.allowed.all())
-    axes.set_title(f"Plan of {worth} {instance.model.cost(solution):,.10g}, with {used}{banned}")
+    title = f"{worth.capitalize()} {instance.model.cost(solution):,.10g}, with {used}{banned}"
+    axes.set_title(title, y=1)
 
 
 def _draw_grid(axes: Axes, pairs: Pairings, solution: Solution, nouns: tuple[str, str]) -> None:
@@ -57,7 +59,7 @@ def _draw_grid(axes: Axes, pairs: Pairings, solution: Solution, nouns: tuple[str
             shown, [_short(names[at]) for at in shown], size=7.5 if len(shown) < 25 else 6
         )
         axis.set_label_text(noun)
-    if width * max(map(len, map(_short, pairs.columns))) > 55:
+    if _is_crowded(pairs):
         axes.tick_params("x", labelrotation=90)
     axes.tick_params(length=0)
     axes.spines[:].set_visible(False)
@@ -84,6 +86,23 @@ def _draw_loads(axes: Axes, loads: Floats, limits: Floats | None, uses: Sequence
     bars.set_yticks(rows if named else [], uses if named else [], size=7 if len(loads) < 25 else 6)
     bars.tick_params(length=0)
     bars.spines[:].set_visible(False)
+
+
+def _make_room(axes: Axes, pairs: Pairings, uses: Sequence[str]) -> None:
+    """Margins from the lengths of the labels. A layout pass would double the time to draw."""
+    assert axes.figure.figure
+    axes.figure.figure.set_layout_engine("none")
+    left, right = 0.06 + 0.0105 * _longest(pairs.rows), 0.98 - 0.0098 * _longest(uses)
+    bottom = 0.07 + 0.013 * (_longest(pairs.columns) if _is_crowded(pairs) else 2)
+    axes.set_position((left, bottom, (right - left) / 1.22, 0.93 - bottom))
+
+
+def _is_crowded(pairs: Pairings) -> bool:
+    return len(pairs.columns) * _longest(pairs.columns) > 55
+
+
+def _longest(labels: Sequence[str]) -> int:
+    return min(20, max(map(len, labels)))
 
 
 def _draw_map(

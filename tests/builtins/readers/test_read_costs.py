@@ -48,6 +48,7 @@ def facility_optimum(costs, fixed):
         ("Who,,Money\nTeam,Job,Cost\nA,X,5\nA,Y,8\nA,Z,4\nB,X,9\nB,Y,6\nＢ,Z,7", AB, XYZ),
         ("A,1,5\nA,2,8\nA,3,4\nB,1,9\nB,2,6\nB,3,7", AB, DIGITS),
         ("i,j,cost\n1,1,5\n1,2,8\n1,3,4\n2,1,9\n2,2,6\n2,3,7", ("1", "2"), DIGITS),
+        ("Name,Task,Time needed\n1,X,5\n1,Y,8\n1,Z,4\n2,X,9\n2,Y,6\n2,Z,7", ("1", "2"), XYZ),
         ("cost,job,worker\n5,X,A\n8,Y,A\n4,Z,A\n9,X,B\n6,Y,B\n7,Z,B", AB, XYZ),
         ("a,b,n,cost\nA,X,1,5\nA,Y,1,8\nA,Z,1,4\nB,X,1,9\nB,Y,1,6\nB,Z,1,7", AB, XYZ),
         (",a,b,c\n0,A,X,5\n1,A,Y,8\n2,A,Z,4\n3,B,X,9\n4,B,Y,6\n5,B,Z,7", AB, XYZ),

@@ -37,7 +37,7 @@ def read_amounts(table: Table, columns: Sequence[int], *, degrees: bool = False)
         if reading := amount(cell):
             readings[cell] = reading
         elif not is_gap(cell) and not isinstance(cell, Mark):
-            fix = advice_for(cell) or "Write a plain number, or x if the pair is impossible."
+            fix = advice_for(cell) or "Write a plain number."
             raise table.error(*place, f"{quoted(cell)} is not a number. {fix}")
     _check_currency(table, readings, places)
     comma = _has_decimal_comma(table, readings, places, degrees)

@@ -58,7 +58,8 @@ def find_pairs(table: Table, how: Reading) -> Pairs | None:
         columns = columns[1:]  # The index that pandas writes.
     plain = [at for at in columns if found[at] not in roles.LINES]
     # "Time needed" is the cost where nothing else could be.
-    columns = plain if len(plain) > 2 or len(table.text_columns) < 2 else columns
+    keyed = len({*table.text_columns, *table.headed(NAMES)}) > 1
+    columns = columns if keyed and len(plain) < 3 else plain
     if len(columns) < 3 or (keys := _keys(table, columns)) is None:
         return None
     first, second = _in_order(table, keys, how)

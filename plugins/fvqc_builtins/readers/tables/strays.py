@@ -11,6 +11,7 @@ from fvqc_builtins.readers.files import quoted
 from fvqc_builtins.readers.records import Reading
 from fvqc_builtins.readers.tables import roles
 from fvqc_builtins.readers.tables.cells import (
+    Cell,
     Mark,
     counts,
     is_blank,
@@ -40,6 +41,8 @@ def columns_of_values(table: Table, label: int | None, how: Reading) -> list[int
         found = [column for column in columns if _identifies(table, column, label, columns)]
         columns = _without(table, columns, "which holds identifiers", found)
     ticked = [column for column in columns if any(map(says_yes, table.column(column)))]
+    if not ticked:
+        return columns
     priced = [
         column
         for column in columns
@@ -86,17 +89,22 @@ def _remarks(table: Table, columns: list[int]) -> list[int]:
 
 def _identifies(table: Table, column: int, label: int, columns: list[int]) -> bool:
     heading = table.cell(HEADER, column)
+    if column > label and not (is_identifier(heading) or is_blank(heading)):
+        return False
     cells = [cell for cell in table.column(column) if not is_blank(cell)]
     if len(columns) < 2 or role_of(heading) or not whole_numbers(cells):
         return False
     # Among SE and DK, NO is a country.
-    codes = [at for at in columns if re.fullmatch("[A-Z]{2}", spelling(table.cell(HEADER, at)))]
-    if column > label and column in codes and len(codes) > 1:
-        return False
+    if column > label and _is_code(heading):
+        return sum(_is_code(table.cell(HEADER, at)) for at in columns) == 1
     if is_identifier(heading) or (is_blank(heading) and counts(cells)):
         return True
     # Costs do not lie on both sides of the names.
     return column < label < columns[-1] and len(set(cells)) == len(cells)
+
+
+def _is_code(heading: Cell) -> bool:
+    return bool(re.fullmatch("[A-Z]{2}", spelling(heading)))
 
 
 def doubt_names(
