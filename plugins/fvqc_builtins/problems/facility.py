@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 
 from framework import Floats, InputError, Instance, option
+from fvqc_builtins.problems.from_table import NEW, FromTable
 from fvqc_builtins.problems.location import FacilityInstance, Limits
 from fvqc_builtins.problems.pairings import Pairings
 from fvqc_builtins.problems.shortage import find_shortage
-from fvqc_builtins.problems.source import NEW, FromTable, Source
+from fvqc_builtins.problems.source import Source
 from fvqc_builtins.readers import Line
 from fvqc_builtins.readers.files import quoted
 from fvqc_builtins.readers.notes import listed

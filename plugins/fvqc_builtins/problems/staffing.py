@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from framework import Floats, InputError, Solution, option
+from fvqc_builtins.problems.from_table import NEW, FromTable
 from fvqc_builtins.problems.pairings import PairedInstance, Pairings
 from fvqc_builtins.problems.shortage import find_shortage
-from fvqc_builtins.problems.source import NEW, FromTable, Source
+from fvqc_builtins.problems.source import Source
 from fvqc_builtins.readers.notes import counted, listed
 
 if TYPE_CHECKING:

@@ -23,10 +23,10 @@ from framework import (
 )
 from fvqc_builtins import readers
 from fvqc_builtins.constructions import forwarding, guiding
+from fvqc_builtins.problems.from_table import NEW, FromTable, account, some_of
 from fvqc_builtins.problems.pairings import filled_in
 from fvqc_builtins.problems.roads import check_roads
 from fvqc_builtins.problems.shortest_tour import shortest_tour
-from fvqc_builtins.problems.source import NEW, FromTable, account, some_of
 from fvqc_builtins.readers.notes import Notes
 from fvqc_builtins.readers.records import Mask
 

@@ -39,7 +39,8 @@ TABLES = {
     ),
     "title that says per pallet": (
         "facility",
-        "Haulage rates in £ per pallet\n\nDC,Annual fixed cost (£),Throughput limit (pallets),Leeds,"
+        "Haulage rates in £ per pallet\n\n"
+        "DC,Annual fixed cost (£),Throughput limit (pallets),Leeds,"
         "York,Hull\nWakefield,90,100,4,6,9\nSelby,75,80,5,4,7\nGoole,82,120,6,3,4\n"
         "Pallets required,,,60,70,50",
         "follow",
@@ -47,7 +48,8 @@ TABLES = {
     ),
     "German": (
         "facility",
-        "Standort;Köln;Bonn;Essen;Fixkosten;Lagerkapazität\nNeuss;4,00 €;6,00 €;9,00 €;90,00 €;100\n"
+        "Standort;Köln;Bonn;Essen;Fixkosten;Lagerkapazität\n"
+        "Neuss;4,00 €;6,00 €;9,00 €;90,00 €;100\n"
         "Hagen;5,00 €;4,00 €;7,00 €;75,00 €;80\nDüren;6,00 €;3,00 €;4,00 €;82,00 €;120\n"
         "Wochenbedarf;60;70;50;;",
         {},
@@ -79,7 +81,8 @@ TABLES = {
     ),
     "codes, postcodes, demand on top and a total": (
         "facility",
-        "Site code,Site,Postcode,Leeds,York,Hull,Fixed cost,Capacity\nForecast demand,,,60,70,50,,\n"
+        "Site code,Site,Postcode,Leeds,York,Hull,Fixed cost,Capacity\n"
+        "Forecast demand,,,60,70,50,,\n"
         "W01,Wakefield,WF1 2AB,4,6,9,90,100\nW02,Selby,YO8 4PL,5,4,7,75,80\n"
         "W03,Goole,DN14 5AA,6,3,4,82,120\nTotal,,,15,13,20,247,300",
         {},
@@ -87,7 +90,8 @@ TABLES = {
     ),
     "lanes that do not exist": (
         "facility",
-        "Depot,Leeds,York,Hull,Opening cost\nWakefield,4,n/a,9,9\nSelby,n/a,4,n/a,7\nGoole,6,3,n/a,8",
+        "Depot,Leeds,York,Hull,Opening cost\nWakefield,4,n/a,9,9\nSelby,n/a,4,n/a,7\n"
+        "Goole,6,3,n/a,8",
         "follow",
         plans([[4, X, 9], [X, 4, X], [6, 3, X]], [9, 7, 8]),
     ),
@@ -137,7 +141,8 @@ TABLES = {
     ),
     "crosses and a limit": (
         "assignment",
-        "Technician,Boiler,Roof,Wiring,Drains,Max. jobs\nAnn,X,X,X,5,1\nBob,4,6,X,3,2\nCy,5,2,7,X,2",
+        "Technician,Boiler,Roof,Wiring,Drains,Max. jobs\nAnn,X,X,X,5,1\nBob,4,6,X,3,2\n"
+        "Cy,5,2,7,X,2",
         {},
         staffed([[X, X, X, 5], [4, 6, X, 3], [5, 2, 7, X]], [1, 2, 2]),
     ),
@@ -201,7 +206,8 @@ TABLES = {
     ),
     "one-way streets": (
         "tsp",
-        "Origin,Destination,Minutes,Street\nA,B,1,High St\nB,C,1,Mill Ln\nC,D,9,Quay\nD,A,9,Ring Rd\n"
+        "Origin,Destination,Minutes,Street\nA,B,1,High St\nB,C,1,Mill Ln\nC,D,9,Quay\n"
+        "D,A,9,Ring Rd\n"
         "A,C,1,Cut\nB,D,1,Bridge",
         {"directed": True, "follow": True},
         tours([[0, 1, 1, X], [X, 0, 1, 1], [X, X, 0, 9], [9, X, X, 0]]),

@@ -1,17 +1,19 @@
 """Costs from a table with one pair a row."""
 
 import math
+import re
 
 import numpy as np
 
 from framework import Floats, InputError, check_size
 from fvqc_builtins.readers.files import quoted
 from fvqc_builtins.readers.records import CostTable, Line, Reading
-from fvqc_builtins.readers.tables import meaning
+from fvqc_builtins.readers.tables import meaning, roles
 from fvqc_builtins.readers.tables.amounts import FILL, gap_error, read_amounts
 from fvqc_builtins.readers.tables.cells import spelling
 from fvqc_builtins.readers.tables.ignoring import to_ignore
 from fvqc_builtins.readers.tables.pairs import Pairs, number_names, refuse_repeats
+from fvqc_builtins.readers.tables.roles import mentions
 from fvqc_builtins.readers.tables.table import HEADER, Table
 
 
@@ -29,6 +31,9 @@ def from_listing(pairs: Pairs, how: Reading) -> CostTable:
     else:
         sense = meaning.find_sense(table, heading, how.sense)
         values = meaning.with_bans(table, places, values, how.missing)
+        if how.sense is None and sense == "minimize" and not _names_a_cost(heading):
+            advice = "If more is better, set problem.sense=maximize."
+            table.warn(f"{origin} is minimised, though it is not named as a cost", advice)
     values = with_availability(pairs, values)
     meaning.refuse_open_gaps(table, places, values, how.missing)
     costs = np.full((len(rows), len(columns)), np.nan)
@@ -47,6 +52,11 @@ def from_listing(pairs: Pairs, how: Reading) -> CostTable:
     return CostTable(
         rows, columns, costs, lines, sense, filled, origin, captions, notes=table.notes
     )
+
+
+def _names_a_cost(heading: str) -> bool:
+    per = re.split(r"(?i)\bper\b|/", heading)[0]
+    return not heading or mentions(per, roles.COSTLY, roles.LOSS) or "cost" in per.casefold()
 
 
 def with_availability(pairs: Pairs, values: Floats) -> Floats:

@@ -72,15 +72,17 @@ def _marked_columns(header: Row | None, rows: list[Row], marks: set[str]) -> set
             if not is_gap(cell):
                 found.setdefault(at, []).append(cell)
     said: set[str] = set()
-    mixed, pure, numbers = set(), {}, False
+    mixed, pure, few, numbers = set(), {}, {}, False
     for at, cells in found.items():
         heading = header.cells[at] if header and at < len(header.cells) else None
         own = [_plain(spelling(cell)) for cell in cells if cell in marks]
         count = sum(map(is_number, cells))
         numbers |= count > 0
-        if not own or 2 * (len(own) + count) <= len(cells) or means(heading, NOTES):
+        if not own or means(heading, NOTES):
             continue
-        if at == first:
+        if 2 * (len(own) + count) <= len(cells):
+            few[at] = set(own)
+        elif at == first:
             if count and len(own) + count == len(cells) and set(own) <= _NO - {"n"}:
                 mixed.add(at)
         elif count or (header and set(own) <= _NO and not means(heading, NAMES)):
@@ -91,5 +93,7 @@ def _marked_columns(header: Row | None, rows: list[Row], marks: set[str]) -> set
     if said & _INITIALS and ("n" not in said or len(said & _YES) > 1):
         marks -= {mark for mark in marks if _plain(mark) in _INITIALS}
     if len(pure) + len(mixed) > 1 or not numbers:
-        return mixed | set(pure)
+        # In a grid of ticks, a day on which most cells say "leave" is still a day.
+        days = {at for at, own in few.items() if at != first and own & said and said & _YES}
+        return mixed | set(pure) | days
     return mixed | {at for at, headed in pure.items() if headed}

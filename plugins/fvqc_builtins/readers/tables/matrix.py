@@ -1,6 +1,5 @@
 """A matrix of costs, with its lines of fixed costs, capacities and demands."""
 
-import re
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +12,15 @@ from fvqc_builtins.readers.tables.amounts import gap_error, is_sum, read_amounts
 from fvqc_builtins.readers.tables.cells import spelling
 from fvqc_builtins.readers.tables.ignoring import to_ignore
 from fvqc_builtins.readers.tables.labels import find_labels
-from fvqc_builtins.readers.tables.roles import LINES, QUANTITY, is_about, mentions, role_of, words
+from fvqc_builtins.readers.tables.orientation import check_orientation
+from fvqc_builtins.readers.tables.roles import (
+    LINES,
+    QUANTITY,
+    mentions,
+    role_of,
+    shared_words,
+    words,
+)
 from fvqc_builtins.readers.tables.table import HEADER, Table
 
 
@@ -48,7 +55,7 @@ def from_matrix(table: Table, how: Reading) -> CostTable:
     _check_roles(table, owners, served, how)
     # A line of fixed costs, capacities or demands shows which way the table lies.
     if not served.having(*LINES) and not owners.having(*LINES):
-        _check_corner(table, corner, served, how)
+        check_orientation(table, corner, owners.names(), served.names(), how)
     _take_bare_limit(table, served, how)
     _check_totals(table, owners, served, values)
     _check_totals(table, served, owners, values.T)
@@ -60,7 +67,7 @@ def from_matrix(table: Table, how: Reading) -> CostTable:
     if not costs.size:
         raise InputError(f"{table.source} holds no costs for pairs. Add a column of them.")
     names = owners.names(), served.names()
-    shared = _shared_words(served)
+    shared = shared_words(names[1])
     heading = shared if mentions(shared, roles.GAIN, roles.GRADED, roles.COSTLY) else corner
     origin, sense = "the matrix", how.sense or "minimize"
     if (allowed := meaning.read_availability(table, inside, costs, heading, how)) is not None:
@@ -69,8 +76,10 @@ def from_matrix(table: Table, how: Reading) -> CostTable:
         sense = meaning.find_sense(table, heading, how.sense)
         costs = meaning.with_bans(table, inside, costs, how.missing)
     meaning.refuse_open_gaps(table, inside, costs, how.missing)
-    for edge, lying, noun in ((owners, costs, how.nouns[0]), (served, costs.T, how.nouns[1])):
-        strays.doubt_names(table, edge.kind, edge.names(), lying, noun, how)
+    apart = _set_apart(owners, lines["fixed"].values if "fixed" in lines else None)
+    strays.doubt_names(table, owners.kind, names[0], costs, how.nouns[0], how, apart)
+    apart = _set_apart(served, None)
+    strays.doubt_names(table, served.kind, names[1], costs.T, how.nouns[1], how, apart)
     costs, filled = meaning.fill_gaps(table, costs, how.missing, names)
     captions = (corner, shared, *table.titles)
     costs = np.ascontiguousarray(costs)
@@ -80,22 +89,25 @@ def from_matrix(table: Table, how: Reading) -> CostTable:
 def _edge(table: Table, kind: str, places: list[tuple[int, int]], size: int, how: Reading) -> _Edge:
     headings = table.names(places)
     found = [role_of(name, counts=how.nouns[0] == "worker") for name in headings] or [None] * size
-    if set(found) <= {QUANTITY, "fixed"} and (size == 1 or _is_series(headings, found)):
+    # Where nothing else could be a name, "Leeds cost" and "York cost" are.
+    measures = [name for name, role in zip(headings, found, strict=False) if role == QUANTITY]
+    if None not in found and shared_words(measures):
         found = [None if role == QUANTITY else role for role in found]
     return _Edge(kind, places, headings, found)
 
 
-def _is_series(headings: tuple[str, ...], found: list[str | None]) -> bool:
-    """Whether the quantities are such as "Cost for Leeds" and "Cost for York", or one alone."""
-    pairs = zip(headings, found, strict=True)
-    return len({words(name).split()[0] for name, role in pairs if role == QUANTITY}) == 1
-
-
-def _shared_words(edge: _Edge) -> str:
-    """What all the names have in common, as "profit" in "Profit North" and "Profit South"."""
-    names = [words(name, True).split() for name in edge.names() or ()]
-    shared = set.intersection(*map(set, names)) if names else set()
-    return " ".join(word for word in names[0] if word in shared) if shared else ""
+def _set_apart(edge: _Edge, fixed: Floats | None) -> dict[int, str]:
+    """The names, counted among themselves, whose place suggests that they are none."""
+    plain, lines = edge.having(None), edge.having(*LINES)
+    beyond = [k for k, at in enumerate(plain) if lines and at > lines[0]]
+    found = {}
+    if 2 * len(beyond) < len(plain):
+        found = dict.fromkeys(
+            beyond[:3], f"it lies beyond {quoted(edge.headings[lines[0]])}" if beyond else ""
+        )
+    if fixed is not None and len(fixed) > 2 and fixed[-1] == 0 and fixed[:-1].all():
+        found[len(fixed) - 1] = "it alone has no fixed cost"
+    return found
 
 
 def _take_bare_limit(table: Table, served: _Edge, how: Reading) -> None:
@@ -169,24 +181,3 @@ def _lines(
                 table.warn(f"left out the number in {place}")
         lines[str(edge.roles[at])] = Line(values[at, plain], origin, edge.headings[at])
     return lines
-
-
-def _check_corner(table: Table, corner: str, served: _Edge, how: Reading) -> None:
-    """The corner cell says what the rows are. In "Depot / Customer", its first part does."""
-    said = re.split(r"[/\\]", corner)[0]
-    if how.transpose:
-        if is_about(said, roles.OWNER):
-            advice = f"If each row is a {how.nouns[0]}, drop problem.transpose."
-            table.warn(f"each row, headed {quoted(corner)}, was read as a {how.nouns[1]}", advice)
-        return
-    # In "Job, Job 1, Job 2" the corner heads its own row.
-    if not is_about(said, roles.SERVED) or mentions(_shared_words(served), roles.SERVED):
-        return
-    if is_about(said, roles.SERVED_AS[how.nouns[1]]):
-        raise InputError(
-            f"{table.source}: the corner cell {quoted(corner)} says that each row is a "
-            f"{how.nouns[1]}. Set problem.transpose=true; or, if each row is a {how.nouns[0]}, "
-            f'write "{how.nouns[0]}" there.'
-        )
-    advice = f"If each row is a {how.nouns[1]}, set problem.transpose=true."
-    table.warn(f"each row, headed {quoted(corner)}, was read as a {how.nouns[0]}", advice)

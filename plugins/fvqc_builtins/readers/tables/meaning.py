@@ -1,6 +1,7 @@
 """What the cells of pairs mean: costs, gains or availability, and what stands in a gap."""
 
 import math
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -43,7 +44,7 @@ def find_sense(table: Table, heading: str, sense: str | None) -> str:
         text
         for text in (heading, *table.titles)
         if mentions(text, roles.GAIN, roles.GRADED)
-        and (text == heading or not mentions(text, roles.COSTLY))
+        and (text == heading or not mentions(re.sub(r"(?i)\bper \w+", "", text), roles.COSTLY))
     ]
     if doubts:
         raise InputError(
@@ -79,6 +80,7 @@ def read_availability(
     if given.any():
         if not (np.isin(values[given], (0, 1)).all() and _are_flags(table, values, heading, how)):
             return None
+        _refuse_absences(table, heading)
         table.warn("1 was read as available and 0 as not", "For costs, set problem.sense=minimize.")
         return np.where(given, np.where(values == 1, 0, math.inf), np.nan)
     cells = [
@@ -97,10 +99,24 @@ def read_availability(
             yes, no = no, yes
     if not yes.any():
         return None
+    if any(map(says_yes, cells)):
+        _refuse_absences(table, heading)
     if not no.any() and not yes.all() and how.missing is None:
         no = ~yes & np.reshape([cell is not None for cell in cells], values.shape)
         table.warn(f"{counted(int(no.sum()), 'cell')} without a tick counted as not available")
     return np.where(yes, 0, np.where(no, math.inf, np.nan))
+
+
+def _refuse_absences(table: Table, heading: str) -> None:
+    """In a grid of holidays, yes means the opposite."""
+    texts = (heading, *table.titles)
+    rest = (re.sub(rf"\b(?:{roles.AWAY})\b", "", roles.words(text, True)) for text in texts)
+    if not any(mentions(text, roles.AVAILABLE) for text in rest):
+        for text in (text for text in texts if mentions(text, roles.AWAY)):
+            raise InputError(
+                f"{table.source}: {quoted(text)} suggests that a tick or a 1 means away, but it "
+                'would be read as available. Tick who can work, and write "Availability" there.'
+            )
 
 
 def _are_flags(table: Table, values: Floats, heading: str, how: Reading) -> bool:
@@ -108,7 +124,7 @@ def _are_flags(table: Table, values: Floats, heading: str, how: Reading) -> bool
     texts = (heading, *table.titles)
     if how.sense is not None or mentions(heading, roles.COSTLY, roles.GAIN):
         return False
-    if any(mentions(text, roles.AVAILABLE) for text in texts):
+    if any(mentions(text, roles.AVAILABLE, roles.AWAY) for text in texts):
         return True
     if len(np.unique(values[~np.isnan(values)])) < 2:
         return False

@@ -9,12 +9,14 @@ import numpy as np
 from framework import Floats, InputError, check_size
 from fvqc_builtins.readers.files import quoted
 from fvqc_builtins.readers.metrics import euclidean, great_circle
+from fvqc_builtins.readers.notes import listed
 from fvqc_builtins.readers.records import CostTable, Line, Map, Mask, Reading
 from fvqc_builtins.readers.tables import roles
 from fvqc_builtins.readers.tables.amounts import gap_error, read_amounts, refuse_gaps, without_total
 from fvqc_builtins.readers.tables.cells import identity, spelling
 from fvqc_builtins.readers.tables.headings import LATITUDE, LONGITUDE, NAMES, NOTES, X, Y, Z, means
-from fvqc_builtins.readers.tables.roles import is_about, role_of
+from fvqc_builtins.readers.tables.ignoring import to_ignore
+from fvqc_builtins.readers.tables.roles import is_about, is_identifier, role_of
 from fvqc_builtins.readers.tables.table import HEADER, Table
 
 _KIND = re.compile(r"(?:site|node|location)?(?:type|kind|role|category)|typ|art|tipo|soort")
@@ -79,6 +81,8 @@ def from_places(table: Table, how: Reading) -> CostTable | None:
             f"{table.source} holds coordinates, not costs. For a tour, use problem=tsp; or add a "
             f'column "Type" that says {how.nouns[0]} or {how.nouns[1]}.'
         )
+    if kind is None:
+        _refuse_costs(table, [*axes.columns, *labels], axes, how)
     if labels:
         table = without_total(table, labels[0], axes.columns)
     values = dict(zip(columns, read_amounts(table, [*columns.values()]).T, strict=True))
@@ -115,6 +119,19 @@ def from_places(table: Table, how: Reading) -> CostTable | None:
         map=Map(points[owners, :2], points[served, :2], axes.degrees),
         notes=table.notes,
     )
+
+
+def _refuse_costs(table: Table, taken: list[int], axes: Axes, how: Reading) -> None:
+    """Further columns of numbers may be a matrix of costs that also says where the depots are."""
+    rest = sorted(set(table.columns).difference(taken, table.text_columns, table.headed(NOTES)))
+    headings = [table.cell(HEADER, column) for column in rest]
+    if costs := [cell for cell in headings if cell and not (role_of(cell) or is_identifier(cell))]:
+        where = [table.cell(HEADER, column) for column in axes.columns]
+        raise InputError(
+            f"{table.source} has coordinates, and numbers under {listed(costs, 3, quote=True)}. "
+            f"If those are the costs, set {to_ignore(how.ignore, *where)}; to go by distance, "
+            "leave them out with problem.ignore."
+        )
 
 
 def _kind_column(table: Table) -> int | None:

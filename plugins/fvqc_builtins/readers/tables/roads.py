@@ -37,6 +37,9 @@ def complete(
             "If the roads are one-way, set problem.directed=true.",
         )
     distances = _without_false_zeros(table, distances, names, how)
+    for start, end in np.argwhere(distances < 0).tolist()[: how.sense is None]:
+        fact = f"took the negative number from {quoted(names[start])} to {quoted(names[end])}"
+        table.warn(f"{fact} as a distance", "If there is no such road, write x there.")
     gaps = np.isnan(distances)
     if how.missing is None and gaps.any():
         raise explain(*map(int, np.argwhere(gaps)[0]))

@@ -6,6 +6,7 @@ mentions one.
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from functools import lru_cache
 
 from fvqc_builtins.readers.tables.cells import Cell, spelling
@@ -22,6 +23,8 @@ _QUALIFIER = (
     r"(?:weekly|daily|monthly|annual|yearly|hourly|week|month|year|total|expected|forecast|est"
     rf"|estimated|avg|average|net|gross|max|maximum|available|contracted|(?:19|20)\d\d|{_UNITS})"
 )
+# The main noun comes before any "per" or "of": "Cost per unit of capacity" is a cost.
+_ANY = r"(?:(?!per |of )\w+ )*"
 _BEFORE = rf"(?:{_QUALIFIER} )*"
 _AFTER = rf"(?: {_QUALIFIER}| limit)*(?: (?:per|pro|par|por|je|in|en|of|for) .*)?"
 
@@ -53,6 +56,7 @@ GAIN = (
 GRADED = (
     r"preferences?|ratings?|rank(?:ing)?s?|suitability|efficiency|productivity|bewertung"
     r"|praferenz(?:en)?|preferencias?|preferenz[ae]|voorkeur(?:en)?"
+    r"|(?:higher|more) is better|maximi[sz]e\w*"
 )
 # These say so only as the main noun: "Sales rep" heads names.
 GRADED_NOUN = (
@@ -60,12 +64,14 @@ GRADED_NOUN = (
     r"|returns?|savings?|utility"
 )
 AVAILABLE = r"avail\w*|can work|qualified|eligible|allowed|\w*verfugbar\w*|dispon\w+|beschikbaar\w*"
+AWAY = r"(?:un|not |non |nicht |in)(?:avail|verfugbar|dispon)\w*|can ?not|holidays?|leave|absen\w+"
+AWAY += r"|(?:days?|time) off|urlaub|abwesen\w*|conges?|vacaciones|ferie|ferias|verlof"
 PER_UNIT = rf"(?:per|pro|par|por|je) (?:{_UNITS}|item|piece|case|box|stuck|einheit|unit\w+|unidade?"
 PER_UNIT += r"|stuk)|unit \w*(?: )?(?:cost|price|profit|margin)s?|stuckkosten|unitari[oa]|unitaire"
 
 _TAKEN = rf"{SERVED}|{TIME}|{_UNITS}|load|workload|orders|assignments|visits|volume|supply|output"
 _CAPACITY = (
-    rf"(?:.* )?(?:capacity|capacities|throughput|\w*kapazitat(?:en)?|\w*capaciteit){_AFTER}"
+    rf"(?!min){_ANY}(?:capacity|capacities|throughput|\w*kapazitat(?:en)?|\w*capaciteit){_AFTER}"
     r"|capaci(?:te|dad|ta|dade)s?(?: .*)?"
     rf"|{_BEFORE}(?:supply|limit|angebot|offre|oferta|offerta|aanbod){_AFTER}"
     rf"|(?:max|maxim\w+|massimo|at most)(?: (?:no|number|of|de|di|anzahl|aantal|{_QUALIFIER}))*"
@@ -73,7 +79,7 @@ _CAPACITY = (
     rf"|(?:{JOB}|{SHIFT}) per (?:week|month|{OWNER})|per worker"
 )
 _DEMAND = (
-    r"(?!.*\bon demand)(?:.* )?(?:demands?|needed|required|requirements?|headcount|\w*bedarf"
+    rf"(?!.*\bon demand){_ANY}(?:demands?|needed|required|requirements?|headcount|\w*bedarf"
     rf"|\w*nachfrage|benotigt\w*|requis|necesari[oa]s|nodig|\w*behoefte){_AFTER}"
     r"|(?:demande|demanda|domanda|besoin|fabbisogno|procura|required|benotigte)s?(?: .*)?"
     rf"|{_BEFORE}(?:needs?|vraag){_AFTER}|min(?:imum)? (?:{OWNER}|cover|staffing|people){_AFTER}"
@@ -84,14 +90,20 @@ _QUANTITY = (
     r"|overheads?|budget|age|weight|volume|quantity|orders|size|population|seniority|experience"
     r"|grade|fte|phone|postcode|zip|average|avg|mean|median|subtotal|minimum|latitude|longitude"
     rf"|miete|gehalt|lohn|loyer|salaire|alquiler|salario|affitto|aluguel|huur|menge){_AFTER}"
-    rf"|min(?:imum)? (?:{_TAKEN}){_AFTER}"
+    rf"|min(?:imum)? (?:{_TAKEN}|capacity){_AFTER}|{_ANY}(?:costs?|rent|salary|wages?){_AFTER}"
 )
 _ROLES = {"fixed": _FIXED, "capacity": _CAPACITY, "demand": _DEMAND, QUANTITY: _QUANTITY}
 _IDENTIFIER = (
     r"(?:.* )?(?:id|no|nr|num|number|ref|\w*nummer|matricule|matricola)|.+ (?:code|index)"
     r"|(?:id|numero|codigo|codice)(?: .*)?|unnamed 0"
 )
-MENTIONS = r"capacity|\w*kapazitat|demand|max|maximum|limit|fixed|total|average|costs?|rent|salary"
+# Words that are rare in a name, and common in the heading of a measure.
+MEASURING = (
+    r"capacity|\w*kapazitat|demand|max|maximum|limit|fixed|total|average|costs?|rent|salary|per"
+    r"|years|count|number|no of|customers|jobs|tasks|shifts|days|hours|rate|level"
+    r"|units|tonnes|kg|pallets|m[23]|litres"
+)
+WEEKDAY = r"(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?"
 
 
 @lru_cache(maxsize=4096)
@@ -109,6 +121,13 @@ def words(text: str, asides: bool = False) -> str:
     return " ".join(re.findall(r"[^\W_]+", text.casefold()))
 
 
+def shared_words(names: Sequence[str] | None) -> str:
+    """What all the names have in common, as "profit" in "Profit North" and "Profit South"."""
+    split = [words(name, True).split() for name in names or ()]
+    shared = set.intersection(*map(set, split)) if split else set()
+    return " ".join(word for word in split[0] if word in shared) if shared else ""
+
+
 def mentions(cell: Cell, *vocabularies: str) -> bool:
     """Whether any of the cell's words, those in brackets too, is in a vocabulary."""
     return bool(re.search(rf"\b(?:{'|'.join(vocabularies)})\b", words(spelling(cell), True)))
@@ -116,7 +135,7 @@ def mentions(cell: Cell, *vocabularies: str) -> bool:
 
 def is_about(cell: Cell, *vocabularies: str) -> bool:
     """Whether the cell's main noun is in a vocabulary, as in "Expected profit per week"."""
-    pattern = rf"(?:.* )?(?:{'|'.join(vocabularies)})(?: (?:name|id|no|nr|number|code))?{_AFTER}"
+    pattern = rf"{_ANY}(?:{'|'.join(vocabularies)})(?: (?:name|id|no|nr|number|code))?{_AFTER}"
     return bool(re.fullmatch(pattern, words(spelling(cell))))
 
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from framework import Floats
+from framework import Floats, InputError
 from fvqc_builtins.readers.files import quoted
 from fvqc_builtins.readers.records import Reading
 from fvqc_builtins.readers.tables import roles
@@ -26,7 +26,7 @@ from fvqc_builtins.readers.tables.marks import says_yes
 from fvqc_builtins.readers.tables.roles import is_identifier, mentions, role_of, words
 from fvqc_builtins.readers.tables.table import HEADER, Table
 
-_WEEKDAY = re.compile(r"\b(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?\b.*")
+_WEEKDAY = re.compile(rf"\b{roles.WEEKDAY}\b.*")
 # How many times larger or smaller than every other line a line must be to stand out.
 _APART = 4
 
@@ -82,7 +82,8 @@ def _remarks(table: Table, columns: list[int]) -> list[int]:
         # "LS1 4AP" and "E104" are codes, where "6 km" and "ca. 6" are amounts.
         amounts = any(re.search(r"(?<![\w-])\d(?!\w{2}$)|^\d", cell) for cell in cells)
         needed = role_of(heading) in roles.LINES
-        if column in notes or is_identifier(heading) or not (amounts or needed):
+        ticks = any(isinstance(cell, Mark) for cell in table.column(column))
+        if column in notes or is_identifier(heading) or not (amounts or needed or ticks):
             found.append(column)
     return found
 
@@ -108,12 +109,24 @@ def _is_code(heading: Cell) -> bool:
 
 
 def doubt_names(
-    table: Table, kind: str, names: Sequence[str] | None, lines: Floats, noun: str, how: Reading
+    table: Table,
+    kind: str,
+    names: Sequence[str] | None,
+    lines: Floats,
+    noun: str,
+    how: Reading,
+    known: dict[int, str],
 ) -> None:
-    """Warn of each line that is read as a `noun` though it is unlike the others."""
+    """Warn of each line that is read as a `noun` though it stands out. `known` has more."""
     if names is None:
         return
-    doubts = _unlike_numbers(lines) | _unlike_names(names)
+    for at in _odd_among_flags(lines) if how.sense is None else ():
+        raise InputError(
+            f"{table.source} holds only 0 and 1, which may be availability, but for {kind} "
+            f"{quoted(names[at])}. If that is no {noun}, name it for what it is, or set "
+            f"{to_ignore(how.ignore, names[at])}; if all are costs, set problem.sense=minimize."
+        )
+    doubts = known | _unlike_numbers(lines) | _unlike_names(names)
     for at, reason in sorted(doubts.items()):
         table.warn(
             f"{kind} {quoted(names[at])} was read as a {noun}, though {reason}",
@@ -122,6 +135,14 @@ def doubt_names(
     if len(names) == 2 and kind == "column" and means(names[0], X) and means(names[1], Y):
         advice = 'If they are coordinates, add a column "Type" that says what each row is.'
         table.warn(f"{quoted(names[0])} and {quoted(names[1])} were each read as a {noun}", advice)
+
+
+def _odd_among_flags(lines: Floats) -> list[int]:
+    """The first or last line, if it alone keeps the rest from being a grid of 0 and 1."""
+    odd = np.flatnonzero((np.isfinite(lines) & ~np.isin(lines, (0, 1))).any(axis=1)).tolist()
+    rest = np.delete(lines, odd, axis=0)
+    grid = len(rest) > 1 and rest.size > 5 and (rest == 0).any() and (rest == 1).any()
+    return odd if grid and odd in ([0], [len(lines) - 1]) and lines[odd].all() else []
 
 
 def _unlike_names(names: Sequence[str]) -> dict[int, str]:
@@ -134,7 +155,7 @@ def _unlike_names(names: Sequence[str]) -> dict[int, str]:
     hinting = [
         at
         for at, name in enumerate(names)
-        if mentions(name, roles.MENTIONS) and words(name) != "max"
+        if mentions(name, roles.MEASURING) and words(name) != "max"
     ]
     if 2 * len(hinting) <= len(names):
         doubts |= dict.fromkeys(hinting[:3], "its name suggests a quantity")
