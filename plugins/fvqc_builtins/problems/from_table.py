@@ -28,7 +28,7 @@ class FromTable:
     )
     sense: str | None = option(
         None,
-        "minimize or maximize; else the headings decide, else minimize.",
+        "Whether the table holds costs or gains; else its headings decide.",
         choices=("minimize", "maximize"),
         since=NEW,
     )

@@ -13,6 +13,7 @@ import numpy as np
 
 from framework import BranchingCircuit, Constraint, Floats, Solution
 from fvqc_builtins.constructions import forwarding, guiding
+from fvqc_builtins.problems.drawing import draw_plan
 from fvqc_builtins.problems.pairings import PairedInstance, Pairings
 from fvqc_builtins.readers.notes import listed
 
@@ -107,8 +108,6 @@ class FacilityInstance(PairedInstance):
         return found
 
     def draw(self, solution: Solution, axes: Axes) -> None:
-        from fvqc_builtins.problems.drawing import draw_plan
-
         draw_plan(axes, self, solution, self._loads(solution), self.limits.capacities)
 
     def _loads(self, solution: Solution) -> Floats:

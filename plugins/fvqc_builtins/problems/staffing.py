@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from framework import Floats, InputError, Solution, option
+from fvqc_builtins.problems.drawing import draw_plan
 from fvqc_builtins.problems.from_table import NEW, FromTable
 from fvqc_builtins.problems.pairings import PairedInstance, Pairings
 from fvqc_builtins.problems.shortage import find_shortage
@@ -98,8 +99,6 @@ class StaffedInstance(PairedInstance):
         super().__init__(pairs, rows, read)
 
     def draw(self, solution: Solution, axes: Axes) -> None:
-        from fvqc_builtins.problems.drawing import draw_plan
-
         loads = self.pairs.chosen(solution).sum(axis=1)
         draw_plan(axes, self, solution, loads, self.limits)
 
