@@ -42,9 +42,10 @@ def locate_exactly(
     closed, token = [circuit.ancilla() for _ in y], circuit.ancilla()
     for mark, facility in zip(closed, y, strict=True):
         circuit.flip(mark, unless=[facility])
-    stopping = circuit.angle(start=len(x) / (len(x) + 1))
+    # About one customer in a shot starts by passing. A shared angle would settle halfway on ties.
+    start = len(x) / (len(x) + 1)
     for customer, row in zip(x, costs, strict=True):
-        stops = dict.fromkeys(_cheapest_first(row), stopping)
+        stops = {facility: circuit.angle(start=start) for facility in _cheapest_first(row)}
         _place(circuit, customer, stops, closed, token, circuit.ancilla(), when=[])
 
 

@@ -150,6 +150,7 @@ def test_the_short_tour_is_used_as_far_as_it_fits():
     [
         ("facility", {"capacitated": True, "customers": 5}),
         ("facility", {"capacities": 5, "demands": [1, 2, 4], "per_unit": True}),
+        ("facility", {"open_facilities": 3, "facilities": 8, "customers": 12}),
         ("facility", {"open_facilities": 2, "facilities": 5, "sense": "maximize"}),
         ("assignment", {"workers": 2, "jobs": 4, "per_worker": 2}),
         ("shift", {"needed": 2, "per_worker": 2, "sense": "maximize"}),
@@ -159,7 +160,7 @@ def test_the_short_tour_is_used_as_far_as_it_fits():
 def test_random_instances_take_the_options_and_are_solved(problem, options):
     sizes = {key: options[key] for key in options if key in ("facilities", "customers")}
     chosen = {"name": problem, **options}
-    [result] = run(chosen, ansatz="auto", optimizer="natural", evaluations=200)
+    [result] = run(chosen, ansatz="auto", optimizer="natural", evaluations=400)
     assert result.best_cost == pytest.approx(result.optimum)
     assert result.optimal_probability > 0.9
     plain, changed = (oracles.instance(problem, **given).model for given in (sizes, options))
