@@ -16,6 +16,7 @@ from fvqc_builtins.problems.pairings import PairedInstance, Pairings
 from fvqc_builtins.problems.shortage import find_shortage
 from fvqc_builtins.problems.source import Source
 from fvqc_builtins.readers.notes import counted, listed
+from fvqc_builtins.readers.tables.roles import mentions
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -45,6 +46,9 @@ class Staffing(FromTable):
             np.ones(size) if (given := source.values(role, whole=True)) is None else given
             for role, size in zip(GIVEN, pairs.costs.shape, strict=True)
         )
+        if needed.max() > 1 and mentions((line := source.lines["demand"]).heading, "demands?"):
+            advice = f"If it is the size of a {task}, use problem=facility, which has capacities."
+            source.warn(f"{line.origin} was read as the workers that each {task} needs", advice)
         self._check(pairs, limits, needed, task)
         titles = {"fixed": "fixed costs"} if pairs.fixed is not None else {}
         titles |= {

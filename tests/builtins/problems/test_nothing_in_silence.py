@@ -63,6 +63,7 @@ def read(tmp_path):
         ("facility", ",P,Q,Bays (m3)\nA,1,2,3", {"fixed_costs": 0}, "suggests a quantity"),
         ("facility", DEPOTS + "\nDrops,2,3,0", {}, "it alone has no fixed cost"),
         ("tsp", ",A,B,C\nA,0,1,-1\nB,1,0,3\nC,-1,3,0", {}, "took the negative number"),
+        ("assignment", ",P\nA,1\nB,2\nDemand,2", {}, "read as the workers that each job needs"),
         ("facility", DEPOTS, {"fixed_costs": 0}, 'replaces the fixed costs in column "Fixed cost"'),
         ("facility", DEPOTS + "\nDemand,2,3,", {}, 'the demands in row "Demand" have no effect'),
         ("facility", DEPOTS, {"per_unit": True}, "problem.per_unit has no effect"),

@@ -23,6 +23,13 @@ from fvqc_builtins.readers.tables.roles import (
 )
 from fvqc_builtins.readers.tables.table import HEADER, Table
 
+# By what a problem serves: the headings that it knows among the rows, and among the columns.
+_HEADINGS = {
+    "customer": ('"Demand"', '"Fixed cost" or "Capacity"'),
+    "shift": ('"Needed"', '"Fixed cost" or "Max shifts"'),
+    "job": ('"Needed"', '"Max jobs"'),
+}
+
 
 class _Edge(NamedTuple):
     """The rows or the columns: the cell that heads each, if there is one, and its role."""
@@ -135,9 +142,7 @@ def _check_roles(table: Table, owners: _Edge, served: _Edge, how: Reading) -> No
             )
     for edge, noun in ((owners, how.nouns[0]), (served, how.nouns[1])):
         for at in edge.having(QUANTITY)[:1]:
-            known = '"Demand"' if edge is owners else '"Fixed cost" or "Capacity"'
-            if how.nouns[0] == "worker":
-                known = '"Needed"' if edge is owners else f'"Fixed cost" or "Max {how.nouns[1]}s"'
+            known = _HEADINGS[how.nouns[1]][edge is served]
             raise table.error(
                 *edge.places[at],
                 f"{quoted(edge.headings[at])} does not name a {noun}. Name it {known} if it is "
