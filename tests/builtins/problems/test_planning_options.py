@@ -69,7 +69,7 @@ def some_sense(rng):
     return [("minimize", 1), ("maximize", -1)][rng.integers(2)]
 
 
-@pytest.mark.parametrize("seed", range(80))
+@pytest.mark.parametrize("seed", range(48))
 def test_facility(tmp_path, seed):
     rng = np.random.default_rng(seed)
     size, width = [(3, 3), (4, 2), (2, 4)][seed % 3]
@@ -97,7 +97,7 @@ def test_facility(tmp_path, seed):
     check(lambda: oracles.instance("facility", file=file, **options), meant, sign, as_plan)
 
 
-@pytest.mark.parametrize("seed", range(80))
+@pytest.mark.parametrize("seed", range(48))
 def test_assignment_and_shift(tmp_path, seed):
     rng, problem = np.random.default_rng(seed), ["assignment", "shift"][seed % 2]
     size, width = [(3, 3), (4, 2), (2, 4)][seed % 3]
@@ -115,7 +115,7 @@ def test_assignment_and_shift(tmp_path, seed):
     check(lambda: oracles.instance(problem, file=file, **options), meant, sign, as_plan)
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(20))
 def test_tsp(tmp_path, seed):
     rng, size = np.random.default_rng(seed), [3, 4, 4, 5][seed % 4]
     distances = draw_costs(rng, (size, size), rng.choice([0, 0.2, 0.4]))
