@@ -67,8 +67,7 @@ class Natural:
                 break
         best, settled = starts.kept[0], 0
         for _ in range(min(_RESERVE, objective.remaining)):
-            best.age += 4  # No time is left to look for a better shot.
-            learner.learn(best, _FINAL_STEP)
+            learner.learn(best, _FINAL_STEP, settling=True)
             if (settled := settled + 1 if best.share >= _SETTLED else 0) == _IN_A_ROW:
                 break
         return learner.circuit.angles_for(best.probabilities)

@@ -47,8 +47,8 @@ class Attempt:
         self.rank, self.age, self.share = Rank(), 0, 0.0
         self._best: tuple[Shots, int] | None = None
 
-    def improve(self, rank: Rank, shots: Shots, index: int) -> None:
-        self.rank, self.age, self._best = rank, 0, (shots, index)
+    def keep(self, rank: Rank, shots: Shots, index: int, *, age: int) -> None:
+        self.rank, self.age, self._best = rank, age, (shots, index)
         vars(self).pop("tosses", None)
 
     @cached_property
@@ -74,17 +74,23 @@ class Learner:
             self.learn(attempt, step)
         return attempt
 
-    def learn(self, attempt: Attempt, step: float) -> None:
-        """Spend one evaluation, and move the attempt's probabilities."""
+    def learn(self, attempt: Attempt, step: float, *, settling: bool = False) -> None:
+        """Spend one evaluation, and move the attempt's probabilities.
+
+        When `settling`, the best shot counts for more, and gives way to any that is as good: with
+        shared angles, some equally good shots can never be made certain.
+        """
         probabilities = attempt.probabilities
         shots, energies, _ = self._objective.evaluate(self.circuit.angles_for(probabilities))
         order, ranks, distances = self._sort(shots, energies)
         if not len(order):
             return
         first = order[0 if shots.weights is None else np.searchsorted(ranks, _SEEN)]
-        attempt.age += 1
+        attempt.age += 5 if settling else 1
         if (rank := Rank(energies[first], distances[first])).beats(attempt.rank):
-            attempt.improve(rank, shots, first)
+            attempt.keep(rank, shots, first, age=0)
+        elif settling and rank.ties(attempt.rank):
+            attempt.keep(rank, shots, first, age=attempt.age)
         worse = _is_below(attempt.rank.energy, energies) | _is_below(
             attempt.rank.distance, distances
         )

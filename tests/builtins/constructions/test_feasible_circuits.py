@@ -2,8 +2,6 @@ import numpy as np
 import oracles
 import pytest
 
-from framework import Unsupported
-
 GRID = [(n, m) for n in range(1, 5) for m in range(1, 5)]
 SIZES = [
     *(("facility", {"facilities": n, "customers": m}) for n, m in GRID),
@@ -91,8 +89,7 @@ def test_random_facility_instances_follow_the_papers_recipe():
     assert set(np.ravel([grid.costs for grid in grids])) == {0, 1, 2}
 
 
-def test_guided_is_refused_where_there_is_none_and_auto_falls_back():
+def test_a_small_problem_with_no_guided_circuit_gets_the_general_one_or_by_auto_its_own():
     problem = oracles.instance("product")
-    with pytest.raises(Unsupported, match="ansatz=feasible"):
-        oracles.plan(problem, "guided")
+    assert oracles.plan(problem, "guided").construction.startswith("guided by the rows")
     assert oracles.plan(problem, "auto").construction == "forwarding operations"

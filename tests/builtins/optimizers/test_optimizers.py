@@ -145,3 +145,9 @@ def test_natural_ends_on_the_best_solution_that_it_sampled(seed, evaluations):
     [result] = run(tight(seed), ansatz="guided", optimizer="natural", **settings)
     likeliest = result.top_solutions[0]
     assert (likeliest["cost"], likeliest["probability"] > 0.9) == (result.best_cost, True)
+
+
+def test_natural_settles_on_an_optimum_that_a_shared_angle_can_make_certain():
+    problem = {"name": "facility", "facilities": 8, "customers": 12}
+    results = run(problem, ansatz="guided", optimizer="natural", evaluations=100, instances=12)
+    assert [result.optimal_probability for result in results] == [1] * 12
