@@ -9,7 +9,7 @@ import json
 from collections.abc import Collection, Mapping
 from typing import Any
 
-from framework.model.model import Model, rows_of
+from framework.model.model import Model, rows_as_given
 
 
 def affects_results(key: str) -> bool:
@@ -31,6 +31,6 @@ def content_id(config: Mapping[str, Any], *more: object) -> str:
 def model_digest(model: Model) -> str:
     """A hash of a model's names and numbers."""
     digest = hashlib.sha256(repr((model.variables, model.sense, model.objective.offset)).encode())
-    for array in (model.objective.pairs, model.objective.coefficients, *rows_of(model)):
+    for array in (model.objective.pairs, model.objective.coefficients, *rows_as_given(model)):
         digest.update(repr(array.shape).encode() + array.tobytes())
     return digest.hexdigest()

@@ -1,19 +1,21 @@
 """A 0/1 optimisation model. Cost, feasibility and penalties all derive from it."""
 
+import logging
 import math
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Sized
 from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from framework.arrays import Floats, Solution
 from framework.errors import InputError
 from framework.limits import check_size
+from framework.model.labels import Labels
 from framework.model.quadratic import Quadratic
-from framework.model.rows import Constraint, Rows, stack
+from framework.model.rows import Constraint, Rows, as_given, stack, without_big_m
 from framework.model.written import breach
 
 
@@ -22,11 +24,12 @@ class Model:
 
     Args:
         variables: The names. Variable i is read from qubit i.
-        linear: One cost for each variable, or a mapping from variables to costs.
+        linear: One cost for each variable, or a mapping or pandas Series from variables to costs.
         quadratic: A mapping from pairs of variables to costs, or a `Quadratic`.
         offset: A constant cost.
         sense: "minimize" or "maximize".
-        constraints: The model keeps them keyed by index, without zero terms.
+        constraints: The model keeps them keyed by index, without zero terms, and with a huge
+            big M cut down to one that has the same effect.
 
     >>> model = Model(
     ...     ["tent", "stove", "rope"],
@@ -50,19 +53,21 @@ class Model:
     ) -> None:
         check_size("The model", variables=len(variables))
         self.variables = tuple(map(str, variables))
-        self._indices = {name: index for index, name in enumerate(self.variables)}
+        self._labels = Labels(variables)
         if not self.variables:
             raise InputError("The model has no variables.")
-        if len(self._indices) < len(self.variables):
+        if len(self._labels.indices) < len(self.variables):
             twice = Counter(self.variables).most_common(1)[0][0]
             raise InputError(f'Two variables are named "{twice}". Rename one.')
         if sense not in ("minimize", "maximize"):
             raise InputError(f'sense is "{sense}". Use "minimize" or "maximize".')
+        if isinstance(variables, set | frozenset) and isinstance(linear, Sequence | np.ndarray):
+            raise InputError("variables is a set, which has no order for the costs. Use a list.")
         self.sense = sense
         self.objective = self._objective(linear, quadratic, offset)
         if isinstance(constraints, Constraint):
             raise InputError("constraints is one Constraint. Put it in a list.")
-        self.constraints = tuple(map(self._by_index, constraints))
+        self.constraints = tuple(without_big_m(self._by_index(row)) for row in constraints)
 
     @property
     def sign(self) -> int:
@@ -71,7 +76,7 @@ class Model:
 
     def cost(self, solution: ArrayLike) -> float:
         """The objective of one solution, given as one bit for each variable."""
-        return self.objective(solution)
+        return self.objective(self._in_order(solution))
 
     def is_feasible(self, solution: ArrayLike) -> bool:
         """Whether one solution meets every constraint."""
@@ -79,53 +84,62 @@ class Model:
 
     def names(self, solution: ArrayLike) -> list[str]:
         """The names of the variables at 1."""
-        return [self.variables[index] for index in np.flatnonzero(solution)]
+        return [self.variables[index] for index in np.flatnonzero(self._in_order(solution))]
 
     def values(self, solution: ArrayLike) -> dict[str, float]:
         """The value of each of the user's own variables. Rewriting may have made bits of them."""
-        return dict(zip(self.variables, np.asarray(solution, dtype=int).tolist(), strict=True))
+        bits = np.asarray(self._in_order(solution), dtype=int)
+        return dict(zip(self.variables, bits.tolist(), strict=True))
 
     def broken(self, solution: ArrayLike) -> list[str]:
         """The constraints that a solution breaks, in words."""
-        sums, met = self._check(solution)
-        words = []
+        bits, words = self._in_order(solution), []
+        sums, met = self._check(bits)
         for at in np.flatnonzero(~met).tolist():
-            row = self.constraints[at]
-            words += breach(row.name or f"row {at + 1}", sums[at], row.lower, row.upper, 0)
+            row, total = as_given(self.constraints[at]), sums[at]
+            if row is not self.constraints[at]:
+                total = math.fsum(value * bits[v] for v, value in row.terms.items())
+            words += breach(row.name or f"row {at + 1}", total, row.lower, row.upper, 0)
         return words
 
     def _check(self, solution: ArrayLike) -> tuple[Floats, Solution]:
         rows = rows_of(self)
-        sums = rows.sum(rows.coefficients * np.asarray(solution)[rows.variables])
+        sums = rows.sum(rows.coefficients * self._in_order(solution)[rows.variables])
         return sums, (rows.lower <= sums) & (sums <= rows.upper)
 
-    def _index(self, variable: Any) -> int:
-        if isinstance(variable, int | np.integer) and 0 <= variable < len(self.variables):
-            return int(variable)
-        if variable not in self._indices:
-            raise InputError(f'The model has no variable "{variable}". Add it to `variables`.')
-        return self._indices[variable]
+    def _in_order(self, solution: Any) -> NDArray[Any]:
+        if isinstance(named := self._labels.by_name(solution, "The solution"), Mapping):
+            solution = np.zeros(len(self.variables))
+            solution[[*map(self._labels.index, named)]] = [*named.values()]
+        return np.asarray(solution)
 
     def _objective(self, linear: Any, quadratic: Any, offset: float) -> Quadratic:
         size = len(self.variables)
-        costs = np.zeros(size)
+        costs, linear = np.zeros(size), self._labels.by_name(linear, "linear")
         if isinstance(linear, Mapping):
             for variable, cost in linear.items():
-                costs[self._index(variable)] += cost
+                costs[self._labels.index(variable)] += _number(cost, f"The cost of {variable}")
         elif linear is not None:
-            costs = np.asarray(linear, dtype=float)
+            try:
+                costs = np.asarray(linear, dtype=float)
+            except (TypeError, ValueError) as error:
+                raise InputError(f"linear must hold numbers ({error}).") from error
             if costs.shape != (size,):
                 raise InputError(f"The model has {size} variables but {costs.size} linear costs.")
         if not isinstance(quadratic, Quadratic):
             products = {} if quadratic is None else quadratic
-            if not isinstance(products, Mapping):
-                raise InputError('quadratic must map pairs to costs, as in {("a", "b"): 2}.')
-            pairs = [(self._index(first), self._index(second)) for first, second in products]
-            quadratic = Quadratic.collect(pairs, list(products.values()))
+            if not isinstance(products, Mapping) or not all(map(_is_pair, products)):
+                raise InputError(
+                    'quadratic must map pairs to costs, as in {("a", "b"): 2}. For products of '
+                    "more variables, use framework.Program."
+                )
+            pairs = [[*map(self._labels.index, pair)] for pair in products]
+            values = [_number(cost, "A cost in quadratic") for cost in products.values()]
+            quadratic = Quadratic.collect(pairs, values)
         if quadratic.pairs.size and not 0 <= quadratic.pairs.min() <= quadratic.pairs.max() < size:
             raise InputError(f"A quadratic term names a variable outside 0 to {size - 1}.")
         diagonal = np.arange(size, dtype=np.int32).repeat(2).reshape(-1, 2)
-        objective = Quadratic(diagonal, costs, float(offset)) + quadratic
+        objective = Quadratic(diagonal, costs, _number(offset, "offset")) + quadratic
         for term in np.flatnonzero(~np.isfinite(objective.coefficients)):
             name = " · ".join(self.variables[index] for index in np.unique(objective.pairs[term]))
             raise InputError(f"The cost of {name} is {objective.coefficients[term]}, not a number.")
@@ -140,13 +154,31 @@ class Model:
                 'Each constraint must look like Constraint({"a": 1, "b": 2}, upper=2).'
             )
         terms: dict[int, float] = {}
-        for variable, value in row.terms.items():
-            index = self._index(variable)
-            terms[index] = terms.get(index, 0.0) + float(value)
-        if not math.isfinite(sum(terms.values())) or math.isnan(row.lower) or math.isnan(row.upper):
+        try:
+            lower, upper = float(row.lower), float(row.upper)
+            values = [*map(float, row.terms.values())]
+        except (TypeError, ValueError) as error:
+            raise InputError(
+                f"The coefficients and bounds of a constraint must be numbers ({error}), as in "
+                'Constraint({"a": 1, "b": 2}, lower=1, upper=2).'
+            ) from error
+        for index, value in zip(map(self._labels.index, row.terms), values, strict=True):
+            terms[index] = terms.get(index, 0.0) + value
+        if not math.isfinite(sum(terms.values())) or math.isnan(lower) or math.isnan(upper):
             raise InputError(f"Constraint {row.name or dict(row.terms)} holds NaN or infinity.")
         terms = {index: value for index, value in terms.items() if value}
-        return Constraint(terms, float(row.lower), float(row.upper), row.name)
+        return Constraint(terms, lower, upper, row.name)
+
+
+def _is_pair(key: Any) -> bool:
+    return isinstance(key, Sized) and len(key) == 2
+
+
+def _number(value: Any, what: str) -> float:
+    try:
+        return float(value)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{what} is {value!r}, not a number.") from error
 
 
 _MATRICES: WeakKeyDictionary[Model, Rows] = WeakKeyDictionary()
@@ -156,4 +188,28 @@ def rows_of(model: Model) -> Rows:
     """A model's constraints as a matrix, which is made once."""
     if model not in _MATRICES:
         _MATRICES[model] = stack(model.constraints)
+        _warn_of_lost_terms(model, _MATRICES[model])
     return _MATRICES[model]
+
+
+def rows_as_given(model: Model) -> Rows:
+    """The matrix that ids hash: no big M is cut down, and bounds are widened by 1e-12 · Σ|a|."""
+    given = tuple(map(as_given, model.constraints))
+    rows = rows_of(model) if given == model.constraints else stack(given)
+    widths = np.array([1e-12 * sum(map(abs, row.terms.values())) for row in given], dtype=float)
+    lower, upper = np.array([(row.lower, row.upper) for row in given]).reshape(-1, 2).T
+    return rows._replace(lower=lower - widths, upper=upper + widths)
+
+
+def _warn_of_lost_terms(model: Model, rows: Rows) -> None:
+    sizes = np.abs(rows.coefficients)
+    owners = np.arange(len(rows.lower)).repeat(np.diff(rows.starts))
+    for entry in np.flatnonzero(sizes <= 1e-12 * rows.sum(sizes)[owners]):
+        row = model.constraints[owners[entry]]
+        if sizes[entry] <= row.tolerance:
+            logging.getLogger("framework").warning(
+                f"In {row.name or f'row {owners[entry] + 1}'}, the term of "
+                f"{model.variables[rows.variables[entry]]} is lost in the rounding of far larger "
+                "ones, so an answer may break the row by that much. Make those smaller."
+            )
+            return

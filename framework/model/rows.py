@@ -1,6 +1,7 @@
 """Linear constraints, one by one and as a matrix."""
 
 import math
+import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -9,6 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from framework.arrays import Floats, Ints
+
+# A coefficient this many times the rest of its row is a big M.
+_BIG = 1e8
 
 
 @dataclass(frozen=True, slots=True)
@@ -22,8 +26,55 @@ class Constraint:
 
     @property
     def tolerance(self) -> float:
-        """How far a sum may pass a bound by rounding alone, so that 0.1 + 0.2 ≤ 0.3 holds."""
-        return 1e-12 * sum(map(abs, self.terms.values()))
+        """How far a sum may pass a bound by rounding alone, so that 0.1 + 0.2 ≤ 0.3 holds.
+
+        That is 1e-12 of the coefficients' total. Where so much could hide a real difference, it is
+        what floating point needs, and whole numbers add up with no error at all.
+        """
+        sizes = [*map(abs, self.terms.values())]
+        total = sum(sizes)
+        harmless = 1e-9 * min([1, *sizes])
+        if 1e-12 * total <= harmless:
+            return 1e-12 * total
+        if total < 2**53 and not any(size % 1 for size in sizes):
+            bounds = [abs(bound) for bound in (self.lower, self.upper) if abs(bound) <= 2 * total]
+            needed = min(4 * math.ulp(max(bounds, default=0)), 0.25)
+        else:
+            needed = (len(sizes) + 8) * sys.float_info.epsilon * total
+        return min(1e-12 * total, max(harmless, needed))
+
+
+@dataclass(frozen=True, slots=True)
+class _Cut(Constraint):
+    given: Constraint | None = None
+
+
+def as_given(row: Constraint) -> Constraint:
+    """The row before `without_big_m`."""
+    return row.given or row if isinstance(row, _Cut) else row
+
+
+def without_big_m(row: Constraint) -> Constraint:
+    """The row with the same 0/1 solutions, and no coefficient so large that it drowns the others.
+
+    Any of the large ones puts the sum beyond the bounds, if none of the other sign can cancel it.
+
+    >>> without_big_m(Constraint({"x": 1, "y": -1e20}, upper=0)).terms
+    {'x': 1, 'y': -4.0}
+    """
+    sizes = sorted(map(abs, row.terms.values()))
+    if not sizes or sizes[-1] < _BIG * sizes[0]:
+        return row
+    rest = max((abs(bound) for bound in (row.lower, row.upper) if math.isfinite(bound)), default=0)
+    for size in sizes:
+        if size >= _BIG * rest > 0:
+            large = {key: value for key, value in row.terms.items() if abs(value) >= size}
+            if len({value > 0 for value in large.values()}) == 1:
+                enough = 2.0 ** (math.frexp(rest)[1] + 1)
+                cut = {key: math.copysign(enough, value) for key, value in large.items()}
+                return _Cut({**row.terms, **cut}, row.lower, row.upper, row.name, row)
+        rest += size
+    return row
 
 
 class Rows(NamedTuple):

@@ -131,19 +131,23 @@ def _add_range(terms: _Terms, weights: dict[int, int], lower: int, upper: int) -
 
 def _in_whole_numbers(row: Constraint) -> tuple[dict[int, int], int, int]:
     """The row with positive, coprime weights on literals, and bounds that it can reach."""
-    exact = {qubit: _fraction(value) for qubit, value in row.terms.items()}
+    # A tenth of the tolerance may go to making the coefficients simple.
+    error = row.tolerance / (10 * sum(map(abs, row.terms.values())) or 1)
+    exact = {qubit: _fraction(value, max(error, 2.3e-16)) for qubit, value in row.terms.items()}
     unit = Fraction(
         math.gcd(*(value.numerator for value in exact.values())) or 1,
         math.lcm(*(value.denominator for value in exact.values())),
     )
     weights = {q if value > 0 else ~q: int(abs(value) / unit) for q, value in exact.items()}
     shift, most = sum(size for q, size in weights.items() if q < 0), sum(weights.values())
-    lower = max(-1, min(most + 1, (row.lower - row.tolerance) / unit + shift))
-    upper = max(-1, min(most + 1, (row.upper + row.tolerance) / unit + shift))
+    lower, upper = (
+        max(-1, min(most + 1, Fraction(bound) / unit + shift if math.isfinite(bound) else bound))
+        for bound in (row.lower - row.tolerance, row.upper + row.tolerance)
+    )
     return weights, max(0, math.ceil(lower)), min(most, math.floor(upper))
 
 
-def _fraction(value: float) -> Fraction:
+def _fraction(value: float, error: float) -> Fraction:
     """A simple fraction that equals `value` but for rounding, or else its decimal digits."""
     simple = Fraction(value).limit_denominator(10_000)
-    return simple if math.isclose(simple, value, rel_tol=1e-13) else Fraction(repr(value))
+    return simple if math.isclose(simple, value, rel_tol=error) else Fraction(repr(value))
