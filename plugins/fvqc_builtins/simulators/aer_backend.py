@@ -82,9 +82,7 @@ def _sampler(
 def _run(
     backend: Any, ready: QuantumCircuit, points: Sequence[Floats], **options: int
 ) -> list[Any]:
-    # Aer 0.18's own parameter_binds gives wrong results with controlled phases.
-    bound = [ready.assign_parameters(devices.values(ready, point)) for point in points]
-    result = backend.run(bound, **options).result()
+    result = backend.run(devices.bind(ready, points), **options).result()
     if not result.success:
         raise Unsupported(
             f"Aer failed: {' '.join(result.status.split())}. Try another simulator.method, or a "

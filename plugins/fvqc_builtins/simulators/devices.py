@@ -1,5 +1,6 @@
 """What `aer` and `sampler` share: devices, routing and parameter order."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from qiskit import QuantumCircuit, transpile
@@ -52,7 +53,7 @@ def route(
     circuit: Circuit, device: Any, optimization_level: int
 ) -> tuple[QuantumCircuit, GateCounts]:
     """Transpile for a device. Measurements move with their qubits, which undoes the layout."""
-    if circuit.qubits > device.num_qubits:
+    if device.num_qubits is not None and circuit.qubits > device.num_qubits:
         raise Unsupported(
             f"The circuit has {circuit.qubits} qubits, and {device.name} has {device.num_qubits}. "
             "Use a larger device, ansatz.reuse_ancilla=true, or a smaller instance."
@@ -69,6 +70,22 @@ def route(
     return ready, GateCounts(ready.size(on_two_qubits), ready.depth(on_two_qubits))
 
 
-def values(ready: QuantumCircuit, angles: Floats) -> list[float]:
-    """The angles in the order of the circuit's parameters, of which some may have dropped out."""
-    return [angles[parameter.index] for parameter in ready.parameters]
+def check_shots(device: Any, shots: int) -> None:
+    """Refuse more shots than one job of the device takes. Simulators keep to no such limit."""
+    settings = device.configuration() if hasattr(device, "configuration") else device
+    most = getattr(settings, "max_shots", None)
+    if most and shots > most and not getattr(settings, "simulator", False):
+        raise Unsupported(
+            f"shots={shots} is more than the max_shots of {device.name}. Use {most:,} at most."
+        )
+
+
+def bind(ready: QuantumCircuit, points: Sequence[Floats]) -> list[QuantumCircuit]:
+    """A circuit for each point. Aer 0.18's own binding gives wrong results with controlled phases.
+
+    Any sampler may be Aer underneath. Some parameters may have dropped out of the circuit.
+    """
+    return [
+        ready.assign_parameters([point[parameter.index] for parameter in ready.parameters])
+        for point in points
+    ]

@@ -1,5 +1,6 @@
 """Any Qiskit SamplerV2, on any backend."""
 
+import inspect
 import pkgutil
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -22,33 +23,31 @@ class QiskitSampler:
     )
 
     def prepare(self, circuit: Circuit, *, shots: int | None, rng: np.random.Generator) -> Sampler:
-        from qiskit import QiskitError, transpile
+        from qiskit import transpile
 
         from fvqc_builtins.simulators import devices
+        from fvqc_builtins.simulators.sampler_jobs import run_job
 
         if shots is None:
             raise Unsupported("A sampler cannot give exact probabilities. Use simulator=auto.")
         backend = self._backend()
         if backend is None and self.sampler is None:
             refuse_too_large(circuit, "sampler", 16, exact=False)
+        given = self._given(backend)
+        if backend is None:
+            backend = _backend_of(given)
         if backend is None:
             flat = devices.measured(circuit)
             ready, routed = transpile(flat, basis_gates=["u", "cx"], optimization_level=0), None
         else:
+            devices.check_shots(backend, shots)
             ready, routed = devices.route(circuit, backend, self.optimization_level)
-        seeded = self._sampler(backend)
+        seeded, has_worked = _seeded(backend) if given is None else lambda seed: given, False
 
         def sample_many(points: Sequence[Floats]) -> list[Shots]:
-            table = np.array([devices.values(ready, point) for point in points])
-            try:
-                job = seeded(int(rng.integers(2**31))).run([(ready, table)], shots=shots)
-                bits = job.result()[0].join_data()
-            except QiskitError as error:
-                raise Unsupported(
-                    f"The sampler failed: {error.message[:300].rstrip('.')}. Use another "
-                    "simulator.sampler or simulator.backend, or a circuit that it can run."
-                ) from error
-            counts = (bits.get_counts(at) for at in range(len(points)))
+            nonlocal has_worked
+            sampler, bound = seeded(int(rng.integers(2**31))), devices.bind(ready, points)
+            counts, has_worked = run_job(sampler, bound, shots, has_worked=has_worked), True
             return [Shots.from_qiskit(found, qubits=ready.num_clbits) for found in counts]
 
         return Sampler(
@@ -73,32 +72,50 @@ class QiskitSampler:
                 "QiskitRuntimeService.save_account, and check the device's name."
             ) from None
 
-    def _sampler(self, backend: Any) -> Callable[[int], Any]:
-        """From a seed to a sampler. Ours are seeded anew for each job; the user's is left alone."""
-        if self.sampler is not None:
-            given = self.sampler
-            if isinstance(given, str):
-                given = _call("simulator.sampler", given, *([] if backend is None else [backend]))
-            if not hasattr(given, "run"):
-                raise InputError(f"simulator.sampler gives a {type(given).__name__}, no SamplerV2.")
-            return lambda seed: given
-        if backend is None:
-            from qiskit_aer.primitives import SamplerV2
-
-            return lambda seed: SamplerV2(seed=seed)
-        if type(backend).__module__.startswith("qiskit_ibm_runtime"):
-            from qiskit_ibm_runtime import SamplerV2 as RuntimeSampler
-
-            if ".fake_provider" not in type(backend).__module__:
-                return lambda seed: RuntimeSampler(backend)
-            return lambda seed: RuntimeSampler(backend, {"simulator": {"seed_simulator": seed}})
-        from qiskit.primitives import BackendSamplerV2
-
-        return lambda seed: BackendSamplerV2(backend=backend, options={"seed_simulator": seed})
+    def _given(self, backend: Any) -> Any:
+        """The user's own sampler, if there is one. Seeding it is left to them."""
+        given = self.sampler
+        if isinstance(given, str):
+            given = _call("simulator.sampler", given, backend)
+        if self.sampler is not None and (isinstance(given, type) or not hasattr(given, "run")):
+            raise InputError(f"simulator.sampler gives a {type(given).__name__}, no SamplerV2.")
+        return given
 
 
-def _call(key: str, name: str, *arguments: Any) -> Any:
+def _backend_of(sampler: Any) -> Any:
+    """IBM's sampler tells it by a method, and Qiskit's by a property."""
+    backend = getattr(sampler, "backend", None)
+    backend = backend() if inspect.ismethod(backend) else backend
+    return backend if hasattr(backend, "target") else None
+
+
+def _seeded(backend: Any) -> Callable[[int], Any]:
+    """From a seed to a sampler, so that each job gets shots of its own."""
+    if backend is None:
+        from qiskit_aer.primitives import SamplerV2
+
+        return lambda seed: SamplerV2(seed=seed)
+    if type(backend).__module__.startswith("qiskit_ibm_runtime"):
+        from qiskit_ibm_runtime import SamplerV2 as RuntimeSampler
+
+        if ".fake_provider" not in type(backend).__module__:
+            return lambda seed: RuntimeSampler(backend)
+        return lambda seed: RuntimeSampler(backend, {"simulator": {"seed_simulator": seed}})
+    from qiskit.primitives import BackendSamplerV2
+
+    return lambda seed: BackendSamplerV2(backend=backend, options={"seed_simulator": seed})
+
+
+def _call(key: str, name: str, backend: Any = None) -> Any:
+    """Call what `name` names, handing it the backend in the way that it takes one."""
     try:
-        return pkgutil.resolve_name(name)(*arguments)
+        make = pkgutil.resolve_name(name)
+        if backend is None:
+            return make()
+        if hasattr(make, "from_backend"):  # As Aer's sampler does.
+            return make.from_backend(backend)
+        wanted = inspect.signature(make).parameters.get("backend")
+        by_keyword = wanted and wanted.kind is wanted.KEYWORD_ONLY
+        return make(backend=backend) if by_keyword else make(backend)
     except (ImportError, AttributeError, TypeError, ValueError) as error:
         raise InputError(f"{key}={name} failed: {error}. Name a module:function.") from error
