@@ -1,4 +1,4 @@
-# scipy.optimize.minimize. Its gradient methods take differences, so they need shots=null.
+# scipy.optimize.minimize. Its gradient methods take differences, and suit shots=null.
 defaults:
   - /hydra/schema/optimizer/scipy@_here_
   - _self_

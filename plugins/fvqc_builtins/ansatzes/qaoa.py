@@ -1,5 +1,6 @@
 """QAOA: from the feasible circuit with a Grover mixer, or from |+⟩ with the X mixer."""
 
+import logging
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -20,6 +21,8 @@ from framework import (
 )
 from fvqc_builtins.ansatzes.feasible import describe_feasible
 from fvqc_builtins.ansatzes.penalties import penalize
+
+_UNEVEN = 10
 
 
 @dataclass
@@ -47,6 +50,8 @@ class Qaoa:
         description, construction, solutions = describe_feasible(instance)
         base = description.synthesize(lean=self.synthesis == "lean")
         assert isinstance(base, BranchingCircuit)
+        # A problem's own forwarding operations have no order to depend on.
+        compiled = construction != "forwarding operations"
         construction = f"Grover mixer, {self.start} start from {construction}"
 
         def grover(angles: Floats) -> Plan:
@@ -55,7 +60,24 @@ class Qaoa:
 
         if self.start == "warm":
             return Plan(base, then=grover)
+        if compiled and _unevenness(base) > math.log(_UNEVEN):
+            logging.getLogger("framework").warning(
+                f"This circuit cannot start all solutions equally likely: some are over {_UNEVEN} "
+                "times as likely as others. So a cold start depends on the order of the variables. "
+                "ansatz.start=warm trains the starting state."
+            )
         return grover(base.angles_for(base.even_probabilities()))
+
+
+def _unevenness(circuit: BranchingCircuit, shots: int = 64) -> float:
+    """The log of the ratio between the likeliest and the rarest of a few shots of a cold start."""
+    even, walker = circuit.even_probabilities(), circuit.walker()
+    drawn = walker.sample(circuit.angles_for(even), shots, walker.coins(np.random.default_rng(0)))
+    taking, passing = np.log(np.clip([even, 1 - even], 1e-300, None))
+    tosses = (walker.tosses(drawn, alone) for alone in np.eye(shots, dtype=bool))
+    return float(
+        np.ptp([taken @ taking + (reached - taken) @ passing for reached, taken in tosses])
+    )
 
 
 class _Alternating(Circuit):

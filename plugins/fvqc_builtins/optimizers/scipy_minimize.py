@@ -1,5 +1,6 @@
 """SciPy's `minimize`."""
 
+import logging
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,13 +8,14 @@ import numpy as np
 from framework import BudgetSpent, Circuit, Floats, InputError, Objective, option
 from fvqc_builtins.optimizers.cobyla import check_simplex
 
+_BY_GRADIENT = ("BFGS", "L-BFGS-B", "CG", "SLSQP", "TNC")
 # The methods that need no derivative from us.
-METHODS = ("COBYLA", "COBYQA", "Nelder-Mead", "Powell", "BFGS", "L-BFGS-B", "CG", "SLSQP", "TNC")
+METHODS = ("COBYLA", "COBYQA", "Nelder-Mead", "Powell", *_BY_GRADIENT)
 
 
 @dataclass
 class Scipy:
-    """scipy.optimize.minimize. Its gradient methods take differences, so they need shots=null."""
+    """scipy.optimize.minimize. Its gradient methods take differences, and suit shots=null."""
 
     method: str = option("COBYLA", f"One of {', '.join(METHODS)}.")
 
@@ -28,9 +30,57 @@ class Scipy:
     def minimize(self, objective: Objective, start: Floats, rng: np.random.Generator) -> Floats:
         from scipy.optimize import minimize
 
+        method = self.method.upper()
         # Only COBYLA counts evaluations by this; the objective itself stops the others.
-        limit = {"maxfun" if self.method.upper() == "TNC" else "maxiter": objective.remaining}
+        limit: dict[str, float] = {"maxfun" if method == "TNC" else "maxiter": objective.remaining}
         try:
-            return minimize(objective, start, method=self.method, options=limit).x
+            if method == "COBYLA":  # It judges by angles alone, so it needs no unit.
+                return minimize(objective, start, method=method, options=limit).x
+            energy, slopes = _Unitless(objective, start), None
+            if energy.sampled and method in _BY_GRADIENT:
+                slopes = energy.slopes
+                logging.getLogger("framework").warning(
+                    f"Shot noise misleads the line search of {self.method}, which may stop early. "
+                    "Use shots=null, or optimizer=spsa."
+                )
+            elif method in _BY_GRADIENT:
+                limit |= {"eps": energy.precision**0.5}
+                limit |= {"accuracy": energy.precision} if method == "TNC" else {}
+            return minimize(energy, start, method=method, jac=slopes, options=limit).x
         except BudgetSpent:
             return objective.best_angles
+
+
+class _Unitless:
+    """The energy from its first value, in units of the first shots' spread.
+
+    SciPy's tolerances and first steps are absolute, or relative to a value that an offset inflates.
+    """
+
+    def __init__(self, objective: Objective, start: Floats) -> None:
+        shots, energies, self._zero = objective.evaluate(start)
+        self._objective, self.sampled = objective, shots.weights is None
+        self._start: Floats | None = start.copy()
+        weights = np.ones(shots.count) if shots.weights is None else shots.weights
+        kept = np.isfinite(energies) & (weights > 0)
+        # The median, so that a huge cost which forbids a choice does not set the unit.
+        steps = np.diff(np.unique(energies[kept]))
+        steps = steps[steps > 1e-12 * abs(self._zero)]
+        self._unit = float(np.median(steps) * len(steps)) / 10 if len(steps) else abs(self._zero)
+        self._unit = self._unit or 1.0
+        # A large constant in the costs leaves fewer digits for their differences.
+        self.precision = min(2.2e-16 * max(1, abs(self._zero) / self._unit), 1e-2)
+
+    def __call__(self, angles: Floats) -> float:
+        start, self._start = self._start, None
+        if start is not None and np.array_equal(angles, start):
+            return 0.0
+        return (self._objective(angles) - self._zero) / self._unit
+
+    def slopes(self, angles: Floats) -> Floats:
+        """Central differences over a twelfth of a period each way: steps of 1e-8 see only noise."""
+        steps = self._objective.circuit.periods / 12
+        ahead, behind = np.reshape(
+            self._objective.batch([*(angles + np.diag(steps)), *(angles - np.diag(steps))]), (2, -1)
+        )
+        return (ahead - behind) / (2 * steps * self._unit)
