@@ -1,4 +1,4 @@
-from framework.cli.main import main
+from framework.cli.main import program
 
 if __name__ == "__main__":
-    main()
+    program()

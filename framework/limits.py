@@ -39,6 +39,13 @@ def memory_shortfall(size: int) -> str | None:
     )
 
 
+def memory_is_tight() -> bool:
+    """Whether this process holds more memory than is left."""
+    import psutil
+
+    return memory_shortfall(psutil.Process().memory_info().rss) is not None
+
+
 def _free_memory() -> int:
     import psutil
 

@@ -13,11 +13,13 @@ from typing import Any, NamedTuple
 from filelock import FileLock, Timeout
 
 from framework.errors import InputError
+from framework.host.observers import checked
 from framework.host.registry import installed, plugin_manager
 from framework.host.setup import Setup, set_up
 from framework.jobs.ids import content_id, model_digest
 from framework.jobs.result import Result, warn_of_mixed_versions
 from framework.jobs.settings import Settings
+from framework.jobs.watcher import Watcher
 from framework.output.files import Files
 from framework.output.store import ResultStore
 from framework.output.tracking import Tracker
@@ -71,42 +73,63 @@ class Finished(NamedTuple):
     tracked_at: str | None
 
 
-def run_job(setup: Setup, observers: Iterable[object] = ()) -> Finished:
+def run_job(
+    setup: Setup,
+    observers: Iterable[object] = (),
+    watcher: Watcher | None = None,
+    tracker: Tracker | None = None,
+) -> Finished:
     """Do whatever the job's folder does not hold yet, saving each result as soon as it exists."""
-    from framework.training.solver import Solver
-
-    job, tracker = setup.job, Tracker(setup.settings.tracking)
+    job, watcher = setup.job, watcher or Watcher()
+    tracker = tracker or Tracker(setup.settings.tracking)
     writers = [Files(setup), tracker] if job.folder else []
     plugins = (plugin for _, plugin in installed().plugins)
-    hooks = plugin_manager([*writers, *observers, *plugins]).hook
-
-    def report(index: int, evaluation: int, energy: float) -> None:
-        hooks.on_evaluation(job=job, instance=index, evaluation=evaluation, energy=energy)
-
+    hooks = plugin_manager([*writers, *checked(observers), *plugins]).hook
     with _open_store(setup) as store:
         hooks.on_job_start(job=job)
-        solver, results = Solver(setup), []
-        for index in range(setup.settings.instances):
-            instance = job.instance(index)
-            if index == 0 and (lines := instance.describe_input()):
-                _log.info("%s", "\n  ".join(lines))
-            digest = model_digest(instance.model)
-            result_id = content_id(setup.identity, index, digest)
-            result = store.reuse(index, result_id) if store else None
-            if result is None:
-                result = solver.solve(index, instance, digest, result_id, partial(report, index))
-                if store:
-                    store.save(result)
-                hooks.on_result(job=job, result=result)
-            results.append(result)
+        results = _solve_all(setup, store, hooks, watcher)
         if store:
             store.keep_first(len(results))
         for caveat in dict.fromkeys(caveat for result in results for caveat in result.caveats):
             _log.warning("%s", caveat)
         if not job.sweep:  # The sweeper warns once for all its jobs.
             warn_of_mixed_versions(results)
+        watcher.stage("plotting and logging")
         hooks.on_job_end(job=job, results=results)
     return Finished(results, tracker.uri)
+
+
+def _solve_all(
+    setup: Setup, store: ResultStore | None, hooks: Any, watcher: Watcher
+) -> list[Result]:
+    from framework.training.solver import Solver
+
+    job, results = setup.job, []
+
+    def report(index: int, evaluation: int, energy: float) -> None:
+        hooks.on_evaluation(job=job, instance=index, evaluation=evaluation, energy=energy)
+
+    def deliver(result: Result) -> None:
+        if store:
+            store.save(result)
+        results.append(result)
+        hooks.on_result(job=job, result=result)
+
+    with Solver(setup, watcher, deliver) as solver:
+        for index in range(setup.settings.instances):
+            watcher.stage("reading the problem", index)
+            instance = job.instance(index)
+            if index == 0 and (lines := instance.describe_input()):
+                _log.info("%s", "\n  ".join(lines))
+            digest = model_digest(instance.model)
+            result_id = content_id(setup.identity, index, digest)
+            if store and store.holds(result_id):
+                solver.score()  # The folder's lines stay in order.
+                results.append(store.reuse(index, result_id))
+            else:
+                solver.solve(index, instance, digest, result_id, partial(report, index))
+        solver.score()
+    return results
 
 
 @contextmanager

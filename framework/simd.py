@@ -17,6 +17,8 @@ from numba import types
 from numba.core import cgutils, event
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
+from framework import clock
+
 __all__ = [
     "any_set",
     "count_set",
@@ -53,18 +55,33 @@ class _VectorModel(models.PrimitiveModel):
 class _CompileNotice(event.Listener):
     """Says once that the wait is a compilation. Loading from the cache raises no event."""
 
-    given = False
+    given, depth = False, 0
 
     def on_start(self, compilation: Any) -> None:
+        self.depth += 1
+        clock.compiling.set()
         if not self.given and hasattr(compilation.data["dispatcher"].py_func, "_is_kernel"):
             self.given = True
             logging.getLogger("framework").info("Compiling kernels; later runs reuse them.")
 
     def on_end(self, compilation: Any) -> None:
-        pass
+        self.depth -= 1
+        if self.depth <= 0:
+            clock.compiling.clear()
+
+
+class _ClockStop(event.Listener):
+    """Numba holds its compiler's lock both to compile and to load from the cache."""
+
+    def on_start(self, _: Any) -> None:
+        clock.pause()
+
+    def on_end(self, _: Any) -> None:
+        clock.resume()
 
 
 event.register("numba:compile", _CompileNotice())
+event.register("numba:compiler_lock", _ClockStop())
 
 
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:

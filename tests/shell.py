@@ -26,6 +26,8 @@ def cli(folder, *arguments, code=0, fresh=False, pictures=False, **environment):
     words = [*map(str, arguments)]
     variables = {key: value for key, value in os.environ.items() if key != "OMP_NUM_THREADS"}
     variables |= {key: str(value) for key, value in environment.items()}
+    paths = environment.get("PYTHONPATH"), os.environ.get("PYTHONPATH")
+    variables["PYTHONPATH"] = os.pathsep.join(str(path) for path in paths if path)
     if fresh:
         how = {"capture_output": True, "text": True, "timeout": 300, "start_new_session": True}
         done = subprocess.run([*COMMAND, *words], cwd=folder, env=variables, **how)

@@ -11,8 +11,8 @@ for name in ("cli.main", "cli.compose", "cli.sweep", "output.mlflow_runs", "repo
     importlib.import_module(f"framework.{name}")
 for name in ("mlflow.store.tracking.sqlalchemy_store", "joblib"):
     importlib.import_module(name)
-with tempfile.TemporaryDirectory() as folder:
-    for ansatz in ("feasible", "layered"):
+for ansatz in ("feasible", "layered"):
+    with tempfile.TemporaryDirectory() as folder:
         framework.run(ansatz=ansatz, evaluations=30, folder=folder, tracking={"enabled": False})
 gc.freeze()
 gc.enable()

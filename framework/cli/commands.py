@@ -10,6 +10,7 @@ from framework.components import options
 from framework.host.registry import installed, plugin_manager
 from framework.jobs.settings import Settings
 from framework.output import tracking
+from framework.output.addresses import how_to_view, tracking_uri
 from framework.output.store import load_jobs
 
 NAMES = ("list", "report", "upload")
@@ -69,7 +70,7 @@ def _report(folder: Path) -> None:
 
 def _upload(folder: Path, uri: str | None) -> None:
     """Log the saved results to MLflow. Jobs that it already holds are skipped."""
-    jobs, uri = load_jobs(folder), tracking.tracking_uri(uri)
-    tracking.check_reachable(uri)
+    jobs, uri = load_jobs(folder), tracking_uri(uri)
+    tracking.check_server(uri)
     new = sum(tracking.upload(job, uri) for job in jobs)
-    print(f"Logged {new} of {len(jobs)} jobs; MLflow had the rest.\n{tracking.how_to_view(uri)}")
+    print(f"Logged {new} of {len(jobs)} jobs; MLflow had the rest.\n{how_to_view(uri)}")

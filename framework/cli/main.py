@@ -3,10 +3,24 @@
 import os
 import shlex
 import sys
+import threading
 
 from framework.cli import commands, process, terminal
 from framework.cli.messages import Interrupted, exit_on_bad_input
 from framework.errors import InputError
+
+
+def program() -> None:
+    """`main` as a whole process, which after Ctrl-C waits for no library's thread, as Aer's."""
+    try:
+        main()
+    except SystemExit as stop:
+        if stop.code == 130:
+            sys.stdout.flush()
+            deadline = threading.Timer(0.3, os._exit, [130])
+            deadline.daemon = True
+            deadline.start()
+        raise
 
 
 @exit_on_bad_input()
@@ -25,9 +39,10 @@ def main() -> None:
                 "To run a job, give options as key=value; see --help."
             )
         else:
-            from framework.cli.compose import run_with_hydra
+            with process.loading_mlflow_ahead(arguments):
+                from framework.cli.compose import run_with_hydra
 
-            run_with_hydra(arguments)
+                run_with_hydra(arguments)
     except Interrupted as stop:
         print(
             "\nInterrupted. Finished results are saved. To go on, repeat the command with "

@@ -59,7 +59,7 @@ def explain(error: BaseException) -> str | None:
     if isinstance(error, HydraException):
         return _explain_hydra(error, first_line.rstrip("."))
     if isinstance(error, OmegaConfBaseException):
-        return f"{error.full_key}: {first_line}."
+        return _explain_value(error)
     if isinstance(error, YAMLError):
         return " ".join(str(error).split())
     if isinstance(error, OSError) and error.strerror:
@@ -81,10 +81,16 @@ def _explain_hydra(error: HydraException, first_line: str) -> str:
     if file and "is not a subclass of" in str(cause):
         return f'{where}Choose a component under defaults, as in "- override /optimizer: spsa".'
     if isinstance(cause, OmegaConfBaseException):
-        return f"{where}{cause.full_key}: {str(cause).splitlines()[0].rstrip('.')}."
+        return where + _explain_value(cause)
     if "Ambiguous value" in first_line:
         return f"{first_line}. Add -m to sweep over the values, or put a list in [brackets]."
     return f"{first_line}." + ("" if file else " Overrides look like key=value; see --help.")
+
+
+def _explain_value(error: OmegaConfBaseException) -> str:
+    words = str(error).splitlines()[0].rstrip(".")
+    advice = " Give a whole number, in digits." if words.endswith("converted to Integer") else ""
+    return f"{error.full_key}: {words}.{advice}"
 
 
 def _unknown_key(key: str) -> str:

@@ -3,6 +3,31 @@
 import atexit
 import gc
 import os
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from framework.forked import Forked
+from framework.output.tracking import load_ahead
+
+_helpers: list[Forked] = []
+
+
+@contextmanager
+def loading_mlflow_ahead(arguments: list[str]) -> Iterator[None]:
+    """Begin before Hydra does, if the arguments look like those of one job that is tracked."""
+    unlikely = r"-(?!cd|-config-dir)|tracking\.enabled=[fF]|tracking\.uri=http|experiment=paper"
+    if not any(re.match(unlikely, argument) for argument in arguments):
+        _helpers.extend(filter(None, [load_ahead()]))
+    try:
+        yield
+    finally:
+        while _helpers:
+            _helpers.pop().close()
+
+
+def mlflow_helper() -> Forked | None:
+    return _helpers[-1] if _helpers else None
 
 
 def collect_rarely() -> None:

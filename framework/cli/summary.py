@@ -4,33 +4,55 @@ import re
 import shlex
 import textwrap
 from collections.abc import Iterator
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from pathlib import Path
+from typing import Any
 
 from omegaconf import DictConfig
 
 from framework.components.instance import as_solution, list_values
 from framework.jobs.job import Job
 from framework.jobs.result import Result, warn_of_mixed_versions
+from framework.output.addresses import how_to_upload, how_to_view, tracking_uri
 from framework.output.statistics import means
 from framework.output.store import RESULTS, SUPERSEDED, read_results
-from framework.output.tracking import how_to_view, tracking_uri
-from framework.runner import Finished
 
 Line = tuple[str, str]
 _MOST_LINES = 12
 
 
-def print_job(job: Job, finished: Finished, advice: str | None) -> None:
-    """A single job's summary, with `advice` if it missed the optimum."""
-    results, first = finished.results, finished.results[0]
-    print(f"\n{first.problem}, {first.ansatz} ansatz, {first.optimizer} on {first.simulator}")
-    if len(results) > 1:
-        _print(f"Means over {len(results)} instances", _averages(results))
-    _print("Instance 0" if len(results) > 1 else "", [*_solution(job, first), *_scores(first)])
-    closing = list(_places(job, finished.tracked_at))
-    if advice and len(results) == 1 and (first.gap or 0) > 0:
+def print_answer(job: Job, result: Result, *, with_cost: bool = False) -> None:
+    """The first instance's solution, and if its score is still to come, its cost."""
+    _print_heading(result)
+    lines = list(_solution(job, result))
+    if with_cost and result.best_cost is not None:
+        lines.append((_noun(result), f"{result.best_cost:,.12g}"))
+    _print("Instance 0" if job.config["instances"] > 1 else "", lines)
+
+
+def print_scores(result: Result, *, cost_shown: bool = False) -> None:
+    """The lines that follow those of `print_answer`."""
+    _print(None, list(_scores(result, cost_shown)))
+
+
+def print_means(job: Job, results: list[Result]) -> None:
+    _print_heading(first := results[0])
+    _print(f"Means over {len(results)} instances", _averages(results))
+    _print("Instance 0", [*_solution(job, first), *_scores(first, cost_shown=False)])
+
+
+def print_closing(
+    job: Job, results: list[Result], tracked_at: str | None, advice: str | None
+) -> None:
+    """Where to look next, with `advice` if a better solution is known."""
+    closing, first = list(_places(job, tracked_at)), results[0]
+    if advice and len(results) == 1 and ((first.gap or 0) > 0 or _solver_is_ahead(first)):
         closing.insert(0, ("Hint", advice))
     _print("", closing)
+
+
+def _print_heading(result: Result) -> None:
+    print(f"\n{result.problem}, {result.ansatz} ansatz, {result.optimizer} on {result.simulator}")
 
 
 def print_sweep(
@@ -53,16 +75,16 @@ def print_sweep(
     quoted = shlex.quote(str(folder))
     lines = [("Files", str(folder)), ("Report", f"python -m framework report {quoted}")]
     if untracked:
-        lines.append(
-            ("MLflow", f"not all logged; run: python -m framework upload {quoted} --uri URI")
-        )
+        later = how_to_upload(folder, tracking_uri(config.tracking.uri))
+        lines.append(("MLflow", f"not all logged; run: {later}"))
     elif config.tracking.enabled:
         lines += _mlflow(tracking_uri(config.tracking.uri))
     _print("", lines)
 
 
-def _print(title: str, lines: list[Line]) -> None:
-    print(f"\n{title}" if title else "")
+def _print(title: str | None, lines: list[Line]) -> None:
+    if title is not None:
+        print(f"\n{title}" if title else "")
     for label, text in lines:
         # A name from a user's file must not steer the terminal.
         text = re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text)
@@ -95,19 +117,22 @@ def _shortened(line: str, width: int) -> str:
     return textwrap.shorten(line[: 2 * width], width, placeholder=" …")
 
 
-def _scores(result: Result) -> Iterator[Line]:
-    if result.best_cost is not None:
-        label = "Cost" if result.sense == "minimize" else "Value"
-        yield label, _cost(result.best_cost, result.gap, result)
+def _scores(result: Result, cost_shown: bool) -> Iterator[Line]:
+    if result.best_cost is not None and not cost_shown:
+        yield _noun(result), _cost(result.best_cost, result.gap, result)
+    elif result.best_cost is not None and result.optimum is not None:
+        yield "Score", _cost(result.best_cost, result.gap, result)
     if result.optimum is None:
-        yield "Optimum", "unknown; raise reference.time_limit, or set reference.optimum"
-    yield _probabilities(result.feasible_probability, result.optimal_probability)
+        yield from _unproven(result)
+    yield _probabilities(vars(result))
     if result.kept_share is not None:
         yield "Post-selection", f"keeps {_percent(result.kept_share)} of the shots"
     if untrained := result.untrained:
         found = untrained["best_cost"]
         text = "no feasible shot" if found is None else _cost(found, untrained["gap"], result)
-        yield "Untrained", f"{text}, optimal {_percent(untrained['optimal_probability'])}"
+        if (share := untrained["optimal_probability"]) is not None:
+            text += f", optimal {_percent(share)}"
+        yield "Untrained", text
     sizes = f"{_counted(result.qubits, 'qubit')}, {_counted(result.parameters, 'parameter')}"
     if result.cnots is not None:
         sizes += f", {_counted(result.cnots, 'CNOT')} at depth {result.two_qubit_depth:,}"
@@ -127,8 +152,40 @@ def _scores(result: Result) -> Iterator[Line]:
     yield "Time", timing
 
 
-def _probabilities(feasible: float, optimal: float | None) -> Line:
-    shares = f"feasible {_percent(feasible)}, optimal {_percent(optimal)}"
+def _unproven(result: Result) -> Iterator[Line]:
+    found = []
+    if result.reference_cost is not None:
+        better = ", which is better" if _solver_is_ahead(result) else ""
+        found.append(f"the exact solver's best is {result.reference_cost:,.12g}{better}")
+    if result.reference_bound is not None:
+        side, way = (
+            ("below", ROUND_FLOOR) if result.sense == "minimize" else ("above", ROUND_CEILING)
+        )
+        bound = float(Context(8, way).create_decimal(repr(result.reference_bound)))
+        found.append(f"no solution is {side} {bound:,.12g}")
+    yield "Optimum", "; ".join(["not proven", *found]) if found else "unknown"
+    if _solver_is_ahead(result):
+        yield "Its solution", _shortened(list_values(result.reference_values or {}), 200)
+    yield "", "for a gap, raise reference.time_limit or set reference.optimum"
+
+
+def _solver_is_ahead(result: Result) -> bool:
+    ours, theirs = result.best_cost, result.reference_cost
+    if ours is None or theirs is None:
+        return theirs is not None
+    return (ours - theirs if result.sense == "minimize" else theirs - ours) > 1e-12 * abs(ours)
+
+
+def _noun(result: Result) -> str:
+    return "Cost" if result.sense == "minimize" else "Value"
+
+
+def _probabilities(found: dict[str, Any]) -> Line:
+    shares = f"feasible {_percent(found['feasible_probability'])}"
+    if (optimal := found.get("optimal_probability")) is not None:
+        shares += f", optimal {_percent(optimal)}"
+    elif (best := found.get("best_probability")) is not None:
+        shares += f", at the best cost {_percent(best)}"
     return "Final circuit", f"{shares} of its shots"
 
 
@@ -142,11 +199,11 @@ def _cost(cost: float, gap: float | None, result: Result) -> str:
 
 def _averages(results: list[Result]) -> list[Line]:
     found = means(results)
-    hits = sum(result.gap == 0 for result in results)
-    lines = [
-        _probabilities(found["feasible_probability"], found.get("optimal_probability")),
-        ("Best shot", f"gap {_percent(found.get('gap'))}, optimal on {hits} of {len(results)}"),
-    ]
+    lines = [_probabilities(found)]
+    if scored := [result.gap == 0 for result in results if result.optimum is not None]:
+        hits = f"optimal on {sum(scored)} of {len(scored)}"
+        hits += " with a known optimum" * (len(scored) < len(results))
+        lines.append(("Best shot", f"gap {_percent(found.get('gap'))}, {hits}"))
     if needed := max(result.penalty_needed or 0 for result in results):
         lines.append(("Penalty", f"every ground state is optimal above λ = {needed:g}"))
     return lines

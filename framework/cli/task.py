@@ -1,6 +1,9 @@
 """The function that Hydra calls for each job, in this process or in a worker."""
 
+import logging
+import os
 import traceback
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -9,11 +12,13 @@ from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
 
 from framework.cli import manifest, process, terminal
+from framework.cli.foreground import run_in_foreground
 from framework.cli.messages import Interrupted, exit_on_bad_input, explain
-from framework.cli.summary import print_job
+from framework.cli.progress import JobProgress
 from framework.errors import InputError
 from framework.host.setup import Setup, set_up
 from framework.jobs.result import Result
+from framework.output.addresses import tracking_uri, without_password
 from framework.runner import run_job
 
 
@@ -22,7 +27,8 @@ def task(config: DictConfig) -> float:
     terminal.set_up()
     hydra = HydraConfig.get()
     folder = Path(hydra.runtime.output_dir)
-    folder = folder.relative_to(Path.cwd()) if folder.is_relative_to(Path.cwd()) else folder
+    if Path.cwd() == Path(hydra.runtime.cwd) and folder.is_relative_to(Path.cwd()):
+        folder = folder.relative_to(Path.cwd())
     run = _run_in_sweep if hydra.mode == RunMode.MULTIRUN else _run_alone
     results = run(config, folder)
     return sum(result.final_energy for result in results) / len(results)
@@ -40,6 +46,20 @@ def setup_from_config(config: DictConfig, folder: Path | None) -> Setup:
     return set_up(values, folder)
 
 
+def _set_up_here(config: DictConfig, folder: Path) -> Setup:
+    """The store is where the command was given, even if hydra.job.chdir has left that folder."""
+    setup = setup_from_config(config, folder)
+    tracking = setup.settings.tracking
+    saved = str(OmegaConf.to_container(config.tracking))
+    if without_password(saved) != saved:
+        logging.getLogger("framework").warning(
+            "tracking.uri holds a password, which Hydra has saved with the run. Delete its .hydra "
+            "folder before sharing it, and put the URI in the variable MLFLOW_TRACKING_URI."
+        )
+    tracking.uri = tracking_uri(tracking.uri, Path(HydraConfig.get().runtime.cwd))
+    return setup
+
+
 @exit_on_bad_input()  # Here, as Hydra adds a line of its own to an error that passes through it.
 def _run_alone(config: DictConfig, folder: Path) -> list[Result]:
     if (folder / manifest.MANIFEST).exists():
@@ -47,13 +67,9 @@ def _run_alone(config: DictConfig, folder: Path) -> list[Result]:
     chosen = HydraConfig.get().runtime.choices.get("experiment")
     advice = None if chosen else "experiment=solve is the setting for finding the optimum"
     try:
-        with terminal.JobProgress() as progress:
-            setup = setup_from_config(config, folder)
-            finished = run_job(setup, [progress])
+        return run_in_foreground(_set_up_here(config, folder), advice)
     except KeyboardInterrupt:
         raise Interrupted(folder) from None
-    print_job(setup.job, finished, advice)
-    return finished.results
 
 
 def _run_in_sweep(config: DictConfig, folder: Path) -> list[Result]:
@@ -61,9 +77,17 @@ def _run_in_sweep(config: DictConfig, folder: Path) -> list[Result]:
     process.limit_threads()
     manifest.write_status(folder, "running")
     try:
-        setup = setup_from_config(config, folder)
+        setup = _set_up_here(config, folder)
         setup.job.sweep, setup.job.label = manifest.place_in_sweep(folder)
-        results, tracked_at = run_job(setup)
+        progress = JobProgress()
+
+        def tell_sweeper() -> None:
+            manifest.write_status(folder, "running", stage=progress.status()[0])
+
+        has_own_log = "SUBMITIT_EXECUTOR" in os.environ
+        display = terminal.Display(progress.status, 1) if has_own_log else nullcontext()
+        with terminal.Ticker(tell_sweeper, 2), display:
+            results, tracked_at = run_job(setup, [progress], progress)
     except Exception as error:
         if (message := explain(error)) is None:
             (folder / "traceback.txt").write_text(traceback.format_exc(), encoding="utf-8")

@@ -1,19 +1,22 @@
-"""Warnings and progress bars, on standard error."""
+"""Warnings and a line of progress, on standard error."""
 
 import logging
 import sys
 import threading
 import time
-from pathlib import Path
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from datetime import timedelta
 from typing import Self
 
 from rich import progress
 from rich.console import Console
 
-from framework.host.hooks import hookimpl
-from framework.jobs.job import Job
-from framework.jobs.result import Result
-from framework.output.store import RESULTS
+# What is being done, and the share of the whole that is done, if that is known.
+Status = tuple[str, float | None]
+
+# Without a terminal, the first line comes after this many seconds, and later ones ever more rarely.
+FIRST_LINE, LONGEST_SILENCE = 3.0, 60.0
 
 
 class _Notices(logging.Handler):
@@ -41,90 +44,91 @@ def set_up() -> None:
         sys.stdout.reconfigure(errors="replace")
 
 
-class _Bar:
-    def __init__(self) -> None:
-        self._progress = progress.Progress(
-            progress.TextColumn("{task.description}"),
-            progress.BarColumn(),
-            progress.TaskProgressColumn(),
-            progress.TimeElapsedColumn(),
-            console=Console(stderr=True, soft_wrap=True),
-            redirect_stdout=False,
-        )
-        self._bar = self._progress.add_task("preparing", total=None)
+class Ticker:
+    """Calls `tick` from a thread, so that a stage need not know that it is long."""
+
+    def __init__(self, tick: Callable[[], None], seconds: float) -> None:
+        self._ended = threading.Event()
+
+        def repeat() -> None:
+            while not self._ended.wait(seconds):
+                tick()
+
+        self._thread = threading.Thread(target=repeat, daemon=True)
 
     def __enter__(self) -> Self:
+        self._thread.start()
         return self
 
-    def __exit__(self, kind: type | None, *_: object) -> None:
-        live = self._progress.live
-        live.transient = kind is not None
-        if live.is_started:
-            (live if live.transient else self._progress).stop()
-
-
-class JobProgress(_Bar):
-    """The observer that shows one job's evaluations."""
-
-    @hookimpl
-    def on_job_start(self, job: Job) -> None:
-        self._each = job.config["evaluations"] * job.config["starts"]
-        self._instances, self._shown = job.config["instances"], 0.0
-        self._progress.start()
-
-    @hookimpl
-    def on_evaluation(self, instance: int, evaluation: int, energy: float) -> None:
-        if time.monotonic() > self._shown + 0.1:
-            self._show(instance, instance * self._each + evaluation, energy)
-
-    @hookimpl
-    def on_result(self, result: Result) -> None:
-        self._show(result.instance, (result.instance + 1) * self._each, result.final_energy)
-
-    @hookimpl(tryfirst=True)
-    def on_job_end(self) -> None:
-        self._progress.update(self._bar, completed=1, total=1)
-        self._progress.stop()
-
-    def _show(self, instance: int, done: int, energy: float) -> None:
-        self._shown = time.monotonic()
-        which = f"instance {instance + 1}/{self._instances}, " if self._instances > 1 else ""
-        text, total = f"{which}energy {energy:,.8g}", self._instances * self._each
-        self._progress.update(self._bar, description=text, completed=done, total=total)
-
-
-class SweepProgress(_Bar):
-    """Counts the lines in the jobs' results, which works wherever the workers are."""
-
-    def __init__(self, instances: dict[Path, int]) -> None:
-        super().__init__()
-        self._instances, self._ended = instances, threading.Event()
-        self._seen = dict.fromkeys(instances, (0, 0))
-        self._watcher = threading.Thread(target=self._watch, daemon=True)
-
-    def __enter__(self) -> Self:
-        self._progress.start()
-        self._watcher.start()
-        return self
-
-    def __exit__(self, kind: type | None, *_: object) -> None:
+    def __exit__(self, *_: object) -> None:
         self._ended.set()
-        self._watcher.join()
-        super().__exit__(kind)
+        self._thread.join()
 
-    def _watch(self) -> None:
-        total, ended = sum(self._instances.values()), False
-        while not ended:
-            ended = self._ended.wait(0.5)
-            done = sum(min(self._count(folder), most) for folder, most in self._instances.items())
-            text = f"{done}/{total} results"
-            self._progress.update(self._bar, description=text, completed=done, total=total)
 
-    def _count(self, folder: Path) -> int:
-        position, lines = self._seen[folder]
-        if (folder / RESULTS).exists():
-            with (folder / RESULTS).open("rb") as file:
-                file.seek(position)
-                new = file.read()
-            self._seen[folder] = position + len(new), lines + new.count(b"\n")
-        return self._seen[folder][1]
+class Display:
+    """Shows `status()`: as a bar in a terminal, and elsewhere as a plain line now and then."""
+
+    def __init__(self, status: Callable[[], Status], seconds: float = 0.1) -> None:
+        self._status, self._ticker = status, Ticker(self._tick, seconds)
+        self._began, self._due, self._lock = time.monotonic(), FIRST_LINE, threading.Lock()
+        self._console = Console(stderr=True, soft_wrap=True)
+        self._bar: progress.Progress | None = None
+
+    def __enter__(self) -> Self:
+        self._open()
+        self._ticker.__enter__()
+        return self
+
+    def __exit__(self, kind: type | None, *_: object) -> None:
+        self._ticker.__exit__()
+        self._close()
+        if kind is None and not self._console.is_interactive:
+            self._print("done", 1.0)
+
+    @contextmanager
+    def aside(self) -> Iterator[None]:
+        """Take the bar away while something is printed to standard output."""
+        with self._lock:
+            self._close()
+            yield
+            sys.stdout.flush()
+            self._open()
+
+    def _open(self) -> None:
+        if self._console.is_interactive:
+            self._bar = progress.Progress(
+                progress.TextColumn("{task.description}", markup=False),
+                progress.BarColumn(bar_width=20),
+                progress.TaskProgressColumn(),
+                progress.TextColumn("{task.fields[elapsed]}", "progress.elapsed"),
+                console=self._console,
+                auto_refresh=False,
+                transient=True,
+                redirect_stdout=False,
+            )
+            self._bar.add_task("", total=None, elapsed="", visible=False)
+            self._bar.start()
+
+    def _close(self) -> None:
+        if self._bar:
+            self._bar.stop()
+            self._bar = None
+
+    def _tick(self) -> None:
+        with self._lock:
+            if self._bar:
+                text, share = self._status()
+                [task] = self._bar.tasks
+                task.total = None if share is None else 1
+                shown = {"description": text, "completed": share or 0, "elapsed": self._elapsed()}
+                self._bar.update(task.id, visible=True, refresh=True, **shown)  # type: ignore[arg-type]
+            elif (elapsed := time.monotonic() - self._began) >= self._due:
+                self._due = elapsed + min(max(FIRST_LINE, elapsed / 2), LONGEST_SILENCE)
+                self._print(*self._status())
+
+    def _print(self, text: str, share: float | None) -> None:
+        done = "" if share is None else f", {share:.0%}"
+        print(f"[{self._elapsed()}] {text}{done}", file=sys.stderr, flush=True)
+
+    def _elapsed(self) -> str:
+        return str(timedelta(seconds=int(time.monotonic() - self._began)))

@@ -3,14 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from contextlib import closing
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from framework.arrays import Solution
 from framework.branching.circuit import BranchingCircuit
+from framework.errors import InputError
+from framework.forked import is_copy
+from framework.model.listing import solve_by_listing
 from framework.model.model import Model
 from framework.model.rewriting import Rewritten
+from framework.model.search import Searcher
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -56,13 +62,34 @@ class Instance:
 
     def solve_exactly(self, time_limit: float) -> Solution | None:
         """A proven optimal solution, for scoring only, or None if time runs out."""
-        if isinstance(self.model, Rewritten):
-            from framework.model.exact_written import solve_with_scip
+        model = self.model
+        if not isinstance(model, Rewritten) and (listed := solve_by_listing(model)) is not None:
+            return listed
+        if is_copy():
+            return _solve(model, time_limit)
+        with closing(Searcher()) as searcher:
+            searcher.start(model, partial(_solve, model), time_limit)
+            searcher.wait()
+            found = searcher.finish()
+        if found.refusal:
+            raise InputError(found.refusal)
+        return found.proven
 
-            return solve_with_scip(self.model, time_limit)
-        from framework.model.exact import solve_with_highs
 
-        return solve_with_highs(self.model, time_limit)
+def _solve(model: Model, time_limit: float) -> Solution | None:
+    if isinstance(model, Rewritten):
+        from framework.model.exact_written import solve_with_scip
+
+        return solve_with_scip(model, time_limit)
+    from framework.model.exact import solve_with_highs
+
+    return solve_with_highs(model, time_limit)
+
+
+def can_be_listed(instance: Instance) -> bool:
+    """Not if it has a solver of its own, nor if its optimum must come from the model as written."""
+    plain = getattr(instance.solve_exactly, "__func__", None) is Instance.solve_exactly
+    return plain and not isinstance(instance.model, Rewritten)
 
 
 def as_solution(instance: Instance, names: Iterable[str]) -> Solution:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from framework.arrays import Floats
-from framework.components.plan import Plan, Sampler
+from framework.components.plan import Plan, Sampler, must_learn_feasibility
 from framework.errors import InputError
 from framework.model.model import Model
 from framework.shots.packed import Shots
@@ -59,13 +59,19 @@ class Objective:
         self.remaining = evaluations
         self.noisy = sampler.noisy
         self.trace: list[float] = []
-        self._sampler, self._cvar, self._postselect = sampler, cvar, postselect
+        self._sampler, self._cvar = sampler, cvar
+        self._postselect = postselect and not must_learn_feasibility(plan)
         self._report = report
         self._scorer = Scorer(model, plan.violation and plan.violation * plan.penalty)
         self._scored: tuple[object, Scores] | None = None
         self._measured: tuple[Shots, Floats] | None = None
         self.best_angles = np.zeros(plan.circuit.parameters)
         self._best_value = math.inf
+
+    @property
+    def cvar(self) -> float:
+        """The best share of the shots, whose mean is the value; 1 for all of them."""
+        return self._cvar
 
     def __call__(self, angles: ArrayLike) -> float:
         """Spend one evaluation, and return the mean energy or its CVaR."""

@@ -48,18 +48,31 @@ def build(cls: type[T], values: Mapping[str, Any], prefix: str = "") -> T:
             raise InputError(f"There is no option {prefix}{name}. The options here: {known}.")
         factory = fields[name].default_factory
         if isinstance(factory, type) and dataclasses.is_dataclass(factory):
+            if not isinstance(value, Mapping):
+                raise InputError(f"{prefix}{name} holds several options, so it takes a mapping.")
             values[name] = build(factory, value, f"{prefix}{name}.")
+        elif isinstance(value, float) and value.is_integer() and is_whole(_hints(cls).get(name)):
+            values[name] = int(value)  # As in evaluations=1e3.
     return cls(**values)
+
+
+def is_whole(hint: Any) -> bool:
+    """Whether an option of this type takes whole numbers alone."""
+    return hint in (int, int | None)
+
+
+def _hints(cls: type) -> dict[str, Any]:
+    try:
+        return get_type_hints(cls)
+    except NameError:
+        return {}
 
 
 def walk(options: Any, prefix: str = "") -> Iterator[tuple[str, Any, dataclasses.Field[Any], Any]]:
     """The dotted key, value, field and type of every option, nested ones included."""
     if not dataclasses.is_dataclass(options):
         return
-    try:
-        hints = get_type_hints(type(options))
-    except NameError:
-        hints = {}
+    hints = _hints(type(options))
     for field in dataclasses.fields(options):
         if not field.init:
             continue

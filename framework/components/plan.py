@@ -57,6 +57,11 @@ class Sampler:
     noisy: bool = False
 
 
+def must_learn_feasibility(plan: Plan) -> bool:
+    """Whether training has to see the infeasible shots, since the angles are what causes them."""
+    return plan.dead_ends or (plan.violation is not None and plan.penalty > 0)
+
+
 def chain(plan: Plan, angles: Callable[[int], Floats]) -> Iterator[Plan]:
     """A plan and those that follow it, when `angles(count)` gives each one's trained angles."""
     yield plan

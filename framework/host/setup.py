@@ -1,5 +1,7 @@
 """The components and settings of one job, made and checked."""
 
+import dataclasses
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -17,7 +19,10 @@ from framework.model.model import Model
 
 
 class Setup(NamedTuple):
-    """The host's side of a job. Plugins see `job` alone. `unhashed` is as in `identity_of`."""
+    """The host's side of a job. Plugins see `job` alone. `unhashed` is as in `identity_of`.
+
+    `opaque` names the objects whose contents affect results, and which ids cannot see.
+    """
 
     job: Job
     ansatz: Ansatz
@@ -25,6 +30,7 @@ class Setup(NamedTuple):
     optimizer: Optimizer
     settings: Settings
     unhashed: list[str]
+    opaque: list[str]
 
     @property
     def identity(self) -> dict[str, Any]:
@@ -33,7 +39,7 @@ class Setup(NamedTuple):
 
 def set_up(values: Mapping[str, Any], folder: Path | None) -> Setup:
     """Make and check the components and settings that a nested mapping names."""
-    values, components = dict(values), []
+    values, components, opaque = dict(values), [], []
     listed: list[tuple[Any, ...]] = []
     if isinstance(values["problem"], Model):
         values["problem"] = Instance(values["problem"])
@@ -44,6 +50,8 @@ def set_up(values: Mapping[str, Any], folder: Path | None) -> Setup:
         listed.append((kind, name, None, None))
         listed += options.walk(component, f"{kind}.")
         components.append(component)
+        if kind != "problem":  # What a problem holds shows in its model's digest.
+            opaque += _opaque(kind, name, component)
     settings = options.build(Settings, values)
     options.check(settings)
     listed += options.walk(settings)
@@ -56,7 +64,16 @@ def set_up(values: Mapping[str, Any], folder: Path | None) -> Setup:
     # A URI may hold a password, and where a job is logged is no part of what it computes.
     del config["tracking.uri"]
     problem, ansatz, simulator, optimizer = components
-    return Setup(Job(config, folder, problem), ansatz, simulator, optimizer, settings, unhashed)
+    job = Job(config, folder, problem)
+    return Setup(job, ansatz, simulator, optimizer, settings, unhashed, opaque)
+
+
+def _opaque(kind: str, name: str, component: Any) -> list[str]:
+    if not dataclasses.is_dataclass(component):
+        state = getattr(component, "__dict__", None) or getattr(component, "__slots__", None)
+        return [f"{kind}={name}"] if state else []
+    plain = {key: options.plain(value) for key, value, *_ in options.walk(component, f"{kind}.")}
+    return [f"{key}={value}" for key, value in plain.items() if re.search(r"<\w+>", str(value))]
 
 
 class Given:

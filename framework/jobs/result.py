@@ -60,6 +60,10 @@ class Result:
     read: list[str] = field(default_factory=list)
     caveats: list[str] = field(default_factory=list)
     nearest_miss: dict[str, Any] | None = None
+    best_probability: float | None = None
+    reference_cost: float | None = None
+    reference_values: dict[str, float] | None = None
+    reference_bound: float | None = None
 
     def to_json(self) -> str:
         """One line of strict JSON, with no line break."""

@@ -9,9 +9,10 @@ import highspy
 import numpy as np
 
 from framework.arrays import Solution
-from framework.errors import InputError
+from framework.model.listing import infeasible
 from framework.model.model import Model, rows_of
 from framework.model.quadratic import Quadratic
+from framework.model.search import tell
 
 # Each product adds a column and up to two rows. Beyond this HiGHS would only fill the memory.
 _MAX_PRODUCTS = 500_000
@@ -31,7 +32,7 @@ def solve_with_highs(model: Model, time_limit: float) -> Solution | None:
         span = np.abs(cost.coefficients[active == (cost.coefficients > 0)]).sum()
         if span == 0 or cost.coefficients.max() <= 1000 * span:
             return solution
-        cost = Quadratic(cost.pairs, np.minimum(cost.coefficients, 2 * span))
+        cost = Quadratic(cost.pairs, np.minimum(cost.coefficients, 2 * span), cost.offset)
 
 
 @contextmanager
@@ -62,15 +63,26 @@ def _solve(model: Model, cost: Quadratic, time_limit: float) -> Solution | None:
     highs.changeColsCost(linear.sum(), cost.pairs[linear, 0], scale * cost.coefficients[linear])
     _add_rows(highs, model)
     _add_products(highs, Quadratic(cost.pairs[~linear], scale * cost.coefficients[~linear]))
+
+    def tell_bound(state: Any) -> None:
+        tell(model, bound=(state.mip_dual_bound - 1e-6) / scale + cost.offset)
+
+    highs.cbMipInterrupt.subscribe(lambda event: tell_bound(event.data_out))
+    highs.cbMipImprovingSolution.subscribe(
+        lambda event: tell(model, solution=np.array(event.data_out.mip_solution[:size]) > 0.5)
+    )
     for tolerance in (1e-6, 1e-10):  # The usual one can pass a solution that breaks a row slightly.
         highs.setOptionValue("mip_feasibility_tolerance", tolerance)
         highs.run()
         status = highs.getModelStatus()
         if status == highspy.HighsModelStatus.kInfeasible:
-            raise InputError("The model is infeasible: no solution meets all its constraints.")
+            raise infeasible()
+        if status == highspy.HighsModelStatus.kTimeLimit:
+            tell_bound(highs.getInfo())
         if status != highspy.HighsModelStatus.kOptimal:
             break
         solution = np.array(highs.getSolution().col_value[:size]) > 0.5
+        tell(model, solution=solution)
         if model.is_feasible(solution):
             return solution
         highs.clearSolver()

@@ -7,8 +7,9 @@ from typing import Any
 import pyscipopt
 
 from framework.arrays import Solution
-from framework.errors import InputError
+from framework.model.listing import infeasible
 from framework.model.rewriting import Rewritten
+from framework.model.search import tell
 from framework.model.written import Polynomial, Written
 
 
@@ -16,14 +17,15 @@ def solve_with_scip(model: Rewritten, time_limit: float) -> Solution | None:
     """A proven optimum, or None if time runs out. Raises InputError if there is no solution."""
     deadline = time.monotonic() + time_limit
     for tolerance in (1e-6, 1e-9):  # The usual one can pass a solution that breaks a row slightly.
-        scip, x = _state(model.written)
+        scip, x, scale = _state(model.written)
+        _tell_progress(scip, x, scale, model)
         left = max(deadline - time.monotonic(), 0)
         scip.setParams({"limits/time": min(left, 1e9), "numerics/feastol": tolerance})
         scip.optimize()
         if scip.getStatus() == "userinterrupt":
             raise KeyboardInterrupt
         if scip.getStatus() == "infeasible":
-            raise InputError("The model is infeasible: no solution meets all its constraints.")
+            raise infeasible()
         if scip.getStatus() != "optimal":
             break
         solution = model.encode([scip.getVal(one) for one in x])
@@ -32,7 +34,22 @@ def solve_with_scip(model: Rewritten, time_limit: float) -> Solution | None:
     return None
 
 
-def _state(written: Written) -> tuple[Any, list[Any]]:
+def _tell_progress(scip: Any, x: list[Any], scale: float, model: Rewritten) -> None:
+    offset = model.sign * model.written.objective.get((), 0.0)
+    events = pyscipopt.SCIP_EVENTTYPE
+
+    def on_event(_: Any, event: Any) -> None:
+        if event.getType() == events.BESTSOLFOUND:
+            best = scip.getBestSol()
+            tell(model, solution=model.encode([scip.getSolVal(best, one) for one in x]))
+        elif not scip.isInfinity(abs(bound := scip.getDualbound())):
+            tell(model, bound=(bound - 1e-6) / scale + offset)
+
+    scip.attachEventHandlerCallback(on_event, [events.BESTSOLFOUND, events.DUALBOUNDIMPROVED])
+
+
+def _state(written: Written) -> tuple[Any, list[Any], float]:
+    """SCIP's model, its variables, and the factor on sign · cost in its objective."""
     scip = pyscipopt.Model()
     scip.hideOutput()
     x = []
@@ -64,7 +81,7 @@ def _state(written: Written) -> tuple[Any, list[Any]]:
         cost, curved = scip.addVar(lb=None), cost
         scip.addCons(curved <= cost)
     scip.setObjective(cost)
-    return scip, x
+    return scip, x, abs(scale)
 
 
 def _finite(bound: float) -> float | None:

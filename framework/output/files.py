@@ -33,14 +33,23 @@ class Files:
         instance, first = job.instance(0), results[0]
         plots.plot_energy(results, job.folder / "energy.png")
         plots.plot_probabilities(instance, first, job.folder / "probabilities.png")
-        for stale in ("solution.csv", "solution.png"):
-            (job.folder / stale).unlink(missing_ok=True)
+        write_solution(job, first)
         if first.best_solution is not None:
             solution = as_solution(instance, first.best_solution)
-            write_csv(job.folder / "solution.csv", instance.tabulate(solution))
             plots.plot_solution(instance, solution, job.folder / "solution.png")
         if self._setup.settings.export:
             _export(self._setup, first, job.folder)
+
+
+def write_solution(job: Job, result: Result) -> None:
+    """Write solution.csv, and remove what is left of another solution."""
+    assert job.folder
+    for stale in ("solution.csv", "solution.png"):
+        (job.folder / stale).unlink(missing_ok=True)
+    if result.best_solution is not None:
+        instance = job.instance(result.instance)
+        solution = as_solution(instance, result.best_solution)
+        write_csv(job.folder / "solution.csv", instance.tabulate(solution))
 
 
 def write_csv(path: Path, rows: list[dict[str, Any]]) -> None:

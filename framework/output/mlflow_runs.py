@@ -6,10 +6,8 @@ import re
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from pathlib import Path
 from typing import Any
 
-from filelock import FileLock
 from mlflow import MlflowClient
 from mlflow.entities import Metric, Param
 from mlflow.exceptions import MlflowException
@@ -17,6 +15,8 @@ from mlflow.exceptions import MlflowException
 from framework.components.protocols import KINDS
 from framework.jobs.ids import content_id
 from framework.jobs.result import Result
+from framework.output import local_store
+from framework.output.addresses import database_of
 from framework.output.statistics import means, trace_band
 from framework.output.store import RECORD, RESULTS, SavedJob
 
@@ -37,6 +37,7 @@ def log_job(job: SavedJob, uri: str) -> bool:
     contents = hashlib.sha256(repr([result.id for result in job.results]).encode()).hexdigest()[:20]
     runs = _Runs(client, experiment, job, key)
     parent = runs.find_or_create("job", contents, _run_name(job), {})
+    runs.delete_orphans(parent.info.run_id)
     fresh = parent.info.status != "FINISHED"
     if fresh:
         versions = {f"version.{name}": text for name, text in job.record["versions"].items()}
@@ -75,6 +76,12 @@ class _Runs:
         tags = self._tags | tags | {"part": part, "contents": contents}
         return self._client.create_run(self._experiment, self._stamp, tags, name)
 
+    def delete_orphans(self, parent: str) -> None:
+        """MLflow's delete_run leaves a run's children."""
+        for part, run in list(self._found.items()):
+            if run.data.tags.get("mlflow.parentRunId", parent) != parent:
+                self._client.delete_run(self._found.pop(part).info.run_id)
+
     @contextmanager
     def filling(self, run: Any, results: Sequence[Result], params: dict[str, Any]) -> Iterator[str]:
         """Log parameters and metrics, and mark the run finished once the body is done too."""
@@ -90,24 +97,10 @@ class _Runs:
 
 def _connect(uri: str, name: str) -> tuple[Any, str]:
     """The client, and the id of the experiment, which is made if need be."""
-    if not uri.startswith("sqlite:///"):
+    if (database := database_of(uri)) is None:
         return _with_experiment(MlflowClient(uri), name, None)
-    database = Path(uri.removeprefix("sqlite:///").split("?")[0]).resolve()
-    database.parent.mkdir(parents=True, exist_ok=True)
-    # Processes that create the tables at the same time fail with "table already exists".
-    with FileLock(f"{database}.lock"):
-        if not database.exists():
-            # A kill during creation would leave a schema that MLflow can neither open nor finish.
-            draft = database.with_name(f".{database.name}.new")
-            draft.unlink(missing_ok=True)
-            _create_database(draft)
-            draft.replace(database)
-        artifacts = (database.parent / "mlartifacts").as_uri()
+    with local_store.opened(database.resolve()) as artifacts:
         return _with_experiment(MlflowClient(uri), name, artifacts)
-
-
-def _create_database(path: Path) -> None:
-    MlflowClient(f"sqlite:///{path.as_posix()}").search_experiments(max_results=1)
 
 
 def _with_experiment(client: Any, name: str, artifacts: str | None) -> tuple[Any, str]:

@@ -12,6 +12,7 @@ METRICS = (
     *("feasible_probability", "optimal_probability", "kept_share", "best_cost", "optimum", "gap"),
     *("final_energy", "evaluations", "seconds", "reference_seconds", "qubits", "parameters"),
     *("cnots", "two_qubit_depth", "routed_cnots", "routed_two_qubit_depth"),
+    *("best_probability", "reference_cost", "reference_bound"),
 )
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import logging
 import os
 import platform
 import time
@@ -18,6 +19,8 @@ from framework.host.setup import Setup
 from framework.jobs.ids import identity_of
 from framework.jobs.result import FORMAT, Result
 
+_log = logging.getLogger("framework")
+
 RESULTS, SUPERSEDED, RECORD = "results.jsonl", "superseded.jsonl", "job.json"
 _LIBRARIES = (
     *("numpy", "scipy", "numba", "nlopt", "highspy", "qiskit", "qiskit-aer"),
@@ -32,17 +35,28 @@ class ResultStore:
         self._job, self._unhashed, self._folder = setup.job, setup.unhashed, folder
         self._current = {result.instance: result for result in read_results(folder / RESULTS)}
         self._older = {result.id: result for result in read_results(folder / SUPERSEDED)}
+        self._ids = {*self._older, *(result.id for result in self._current.values())}
         self._recorded = self._computed = False
-        self._began = time.time()
+        self._began, self._opaque, self._displaced = time.time(), setup.opaque, False
 
-    def reuse(self, index: int, content_id: str) -> Result | None:
-        """The result with this id, if the folder has ever held it."""
+    def holds(self, content_id: str) -> bool:
+        """Whether the folder has ever held the result with this id."""
+        return content_id in self._ids
+
+    def reuse(self, index: int, content_id: str) -> Result:
+        """The result with this id, which the folder holds."""
+        if self._opaque:
+            _log.warning(
+                "Results in %s are reused, but an object is recorded by its type alone: %s. If it "
+                "differs from the one that made them, use a new folder.",
+                *(self._folder, ", ".join(self._opaque)),
+            )
+            self._opaque = []
         if index in self._current and self._current[index].id == content_id:
             self._record(computed=False)
-            return self._current[index]
-        if content_id in self._older:
+        else:
             self.save(self._older[content_id])
-        return self._older.get(content_id)
+        return self._current[index]
 
     def save(self, result: Result) -> None:
         """Append a result. Results of another file or setting move to superseded.jsonl first."""
@@ -59,6 +73,13 @@ class ResultStore:
             self._older |= {old.id: old for old in stale}
             kept = "".join(old.to_json() + "\n" for old in self._current.values())
             replace_file(self._folder / RESULTS, kept)
+            if not self._displaced:
+                self._displaced = True
+                _log.warning(
+                    "%s held %d result%s of other settings, data or instances, now moved to %s. "
+                    "Going back to those restores them.",
+                    *(self._folder, len(stale), "s" * (len(stale) > 1), SUPERSEDED),
+                )
 
     def _record(self, *, computed: bool) -> None:
         """Write job.json, once it is certain that the folder's results belong to this job."""

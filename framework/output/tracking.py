@@ -1,21 +1,24 @@
-"""Where MLflow's store is, and the observer that logs a finished job to it."""
+"""The observer that logs a finished job to MLflow."""
 
+import gc
 import logging
 import os
-import re
-import shlex
-import shutil
 import socket
 import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from urllib.parse import urlsplit
 from urllib.request import getproxies
 
 from framework.errors import InputError
+from framework.forked import Forked, Send, has_spare_core
 from framework.host.hooks import hookimpl
 from framework.jobs.job import Job
-from framework.jobs.result import Result
 from framework.jobs.settings import Tracking
+from framework.output.addresses import database_of, how_to_upload, tracking_uri, without_password
 from framework.output.store import SavedJob, load_job
 
 _log = logging.getLogger("framework")
@@ -30,41 +33,37 @@ _ENVIRONMENT = {
     "MLFLOW_LOGGING_LEVEL": "WARNING",
     "MLFLOW_DISABLE_AGENT_HINT": "true",
 }
+# A server that failed at a job's start is tried again at its end, if that is this much later.
+_SECONDS_TO_RECOVER = 60
 
 
-def tracking_uri(given: str | None) -> str:
-    """The store to use."""
-    default = f"sqlite:///{Path('outputs', 'mlflow.db').resolve().as_posix()}"
-    return given or os.environ.get("MLFLOW_TRACKING_URI") or default
+@contextmanager
+def _using_mlflow(uri: str) -> Iterator[None]:
+    for name, value in _ENVIRONMENT.items():
+        os.environ.setdefault(name, value)
+    try:
+        yield
+    except Exception as error:  # MLflow passes on the errors of SQLAlchemy, requests and the OS.
+        cause = without_password(str(error).strip() or type(error).__name__).splitlines()[0][:300]
+        raise InputError(f"MLflow failed at {without_password(uri)} ({cause}).") from error
 
 
-def without_password(text: str) -> str:
-    """`text` with the user and password taken out of any URI in it."""
-    return re.sub(r"(?<=://)[^/\s]*@", "", text)
+def check_server(uri: str) -> None:
+    """Raise InputError within seconds if `uri` names a server that is silent or refuses."""
+    if not uri.startswith(("http://", "https://")):
+        return
+    _check_reachable(uri)
+    with _using_mlflow(uri):  # Its own client knows every way to log in.
+        from mlflow import MlflowClient
+
+        MlflowClient(uri).search_experiments(max_results=1)
 
 
-def how_to_view(uri: str) -> str:
-    """The address of MLflow's UI, or the command that starts it."""
-    if uri.startswith("http"):
-        return without_password(uri)
-    shown = without_password(uri).replace(f"///{Path.cwd().as_posix()}/", "///")
-    command = [_mlflow_program(), "ui", "--backend-store-uri", shown]
-    return f"MLFLOW_DISABLE_TELEMETRY=true {shlex.join(command)}"
-
-
-def _mlflow_program() -> str:
-    """Its path is needed where the environment is not activated, as after `make run`."""
-    ours = Path(sys.executable).with_name("mlflow")
-    if not ours.exists() or shutil.which("mlflow") == str(ours):
-        return "mlflow"
-    return str(ours.relative_to(Path.cwd()) if ours.is_relative_to(Path.cwd()) else ours)
-
-
-def check_reachable(uri: str) -> None:
-    """Raise InputError within seconds if `uri` names a server that does not answer."""
+def _check_reachable(uri: str) -> None:
+    """MLflow's client would wait for a silent server for minutes."""
     try:
         address = urlsplit(uri)
-        if address.scheme not in ("http", "https") or address.scheme in getproxies():
+        if address.scheme in getproxies():
             return
         port = address.port or (443 if address.scheme == "https" else 80)
         with socket.create_connection((address.hostname, port), timeout=5) as connection:
@@ -80,35 +79,39 @@ def check_reachable(uri: str) -> None:
 
 def upload(job: SavedJob, uri: str) -> bool:
     """Log a saved job, and return False if the store has it already. Failure is an InputError."""
-    for name, value in _ENVIRONMENT.items():
-        os.environ.setdefault(name, value)
-    from framework.output.mlflow_runs import log_job
+    with _using_mlflow(uri):
+        from framework.output.mlflow_runs import log_job
 
-    try:
         return log_job(job, uri)
-    except Exception as error:  # MLflow passes on the errors of SQLAlchemy, requests and the OS.
-        cause = (str(error).strip() or type(error).__name__).splitlines()[0][:300]
-        raise InputError(without_password(f"MLflow failed at {uri} ({cause}).")) from error
 
 
 class Tracker:
-    """Results are on disk before MLflow sees them, so its failure loses nothing."""
+    """Results are on disk before MLflow sees them, so its failure loses nothing.
 
-    def __init__(self, settings: Tracking) -> None:
+    A `helper` from `load_ahead` does the logging to a store on this machine.
+    """
+
+    def __init__(self, settings: Tracking, helper: Forked | None = None) -> None:
         # None once MLflow has failed.
         self.uri = tracking_uri(settings.uri) if settings.enabled else None
+        self._failed: tuple[str, float] | None = None
+        self._helper = helper if self.uri and database_of(self.uri) else None
 
     @hookimpl
     def on_job_start(self, job: Job) -> None:
         if self.uri:
             try:
-                check_reachable(self.uri)
+                check_server(self.uri)
             except InputError as error:
+                self._failed = self.uri, time.monotonic()
                 self._give_up(job, error)
 
     @hookimpl
-    def on_job_end(self, job: Job, results: list[Result]) -> None:
-        if self.uri and job.folder:
+    def on_job_end(self, job: Job) -> None:
+        if self._failed and time.monotonic() > self._failed[1] + _SECONDS_TO_RECOVER:
+            self.uri = self._failed[0]
+            self.on_job_start(job)
+        if self.uri and job.folder and not _upload_by(self._helper, job.folder, self.uri):
             try:
                 upload(load_job(job.folder), self.uri)
             except InputError as error:
@@ -116,9 +119,36 @@ class Tracker:
 
     def _give_up(self, job: Job, error: InputError) -> None:
         assert job.folder and self.uri  # noqa: PT018
-        folder = shlex.quote(str(job.folder.parent if job.sweep else job.folder))
-        later = (
-            f"python -m framework upload {folder} --uri {shlex.quote(without_password(self.uri))}"
+        later = how_to_upload(job.folder.parent if job.sweep else job.folder, self.uri)
+        login = ""
+        if tracking_uri(without_password(self.uri)) != self.uri:
+            login = " the URI and its login in MLFLOW_TRACKING_URI, and"
+        _log.warning(
+            "%s Results are kept on disk. Upload them later with%s:\n  %s", error, login, later
         )
-        _log.warning("%s Results are kept on disk. Upload them later with:\n  %s", error, later)
         self.uri = None
+
+
+def load_ahead() -> Forked | None:
+    """A second process that loads MLflow, which takes longer than all the rest of a small job."""
+    return Forked(_load) if has_spare_core() and "mlflow" not in sys.modules else None
+
+
+def _load(send: Send) -> None:
+    gc.disable()
+    # As mlflow-skinny shows, tracking needs none of what MLflow loads for data and models.
+    for name in ("pandas", "scipy", "pyarrow"):
+        sys.modules.setdefault(name, None)  # type: ignore[arg-type]
+    with _using_mlflow(""):
+        import mlflow.store.tracking.sqlalchemy_store  # noqa: F401
+
+
+def _upload_by(helper: Forked | None, folder: Path, uri: str) -> bool:
+    """If this fails, the job logs for itself, and words the error. Logging can be repeated."""
+    work = partial(_upload_there, folder.resolve(), uri, dict(os.environ))
+    return bool(helper and helper.wait() and helper.again(work) and helper.wait() and helper.take())
+
+
+def _upload_there(folder: Path, uri: str, environment: dict[str, str], send: Send) -> None:
+    os.environ.update(environment)
+    send(upload(load_job(folder), uri))

@@ -1,10 +1,13 @@
-"""From a trained circuit and the optimum to a result."""
+"""From a trained circuit to its answer, and from that and the optimum to a result."""
 
+import dataclasses
 import math
-import time
 from typing import Any, NamedTuple
 
+from framework import clock
 from framework.arrays import Solution
+from framework.branching.circuit import BranchingCircuit
+from framework.circuits.base import Circuit
 from framework.jobs.job import Stream
 from framework.jobs.result import Result, product_version
 from framework.model.model import Model
@@ -13,29 +16,36 @@ from framework.shots.packed import Shots
 from framework.training.loop import Log, Logged, Trained
 from framework.training.outcome import Outcome, PenaltyAudit, assess
 from framework.training.preparing import Prepared, make_sampler
-from framework.training.reference import Reference
+from framework.training.reference import Reference, rounding
 
 
-class _Answer(NamedTuple):
+class Found(NamedTuple):
+    """A circuit's last shots, and its best feasible shot or, in exact mode, its likeliest."""
+
     outcome: Outcome
     best: Solution | None
     cost: float | None
 
 
-def make_result(
-    result_id: str, prepared: Prepared, trained: Trained, reference: Reference, audit: PenaltyAudit
-) -> Result:
-    began, model = time.perf_counter(), prepared.instance.model
+class Answer(NamedTuple):
+    """A result with no score yet, and what scoring it takes."""
+
+    result: Result
+    model: Model
+    trained: Found
+    untrained: Found | None = None
+
+
+def make_answer(
+    result_id: str, prepared: Prepared, trained: Trained, audit: PenaltyAudit
+) -> Answer:
+    began, model = clock.now(), prepared.instance.model
     config, settings = prepared.setup.job.config, prepared.setup.settings
-    outcome, best, cost = _answer(prepared, trained.final.shots, trained.log, reference)
-    if reference.is_beaten(model, cost):
-        reference = Reference(None, seconds=reference.seconds)
-        outcome = assess(model, trained.final.shots, reference)
-    seconds = prepared.seconds + trained.seconds + time.perf_counter() - began
+    outcome, best, cost = found = _find(prepared, trained.final.shots, trained.log)
+    seconds = prepared.seconds + trained.seconds + clock.now() - began
     plan, circuit = trained.plan, trained.plan.circuit
-    cnots, depth = circuit.counts() or (None, None)
     routed_cnots, routed_depth = trained.sampler.routed or (None, None)
-    return Result(
+    result = Result(
         id=result_id,
         instance=prepared.index,
         seed=settings.seed,
@@ -48,14 +58,13 @@ def make_result(
         variables=len(model.variables),
         qubits=circuit.qubits,
         parameters=circuit.parameters,
-        cnots=cnots,
-        two_qubit_depth=depth,
         routed_cnots=routed_cnots,
         routed_two_qubit_depth=routed_depth,
         feasible_solutions=_for_json(plan.solutions or prepared.instance.count_solutions()),
         evaluations=len(trained.log.trace),
         feasible_probability=outcome.feasible_probability,
-        optimal_probability=outcome.optimal_probability,
+        optimal_probability=None,
+        best_probability=None if best is None else _share_at_best(model, outcome, best),
         kept_share=outcome.feasible_probability if settings.postselect else None,
         best_cost=cost,
         best_solution=None if best is None else model.names(best),
@@ -64,31 +73,85 @@ def make_result(
         read=prepared.instance.describe_input(),
         caveats=[] if best is None else prepared.instance.caveats(best),
         dead_ends=plan.dead_ends,
-        optimum=reference.optimum,
-        gap=reference.gap(model, cost),
-        top_solutions=outcome.top_solutions,
-        untrained=_untrained(prepared, trained, reference)
-        if settings.reference.untrained
-        else None,
+        optimum=None,
         penalty_needed=audit.needed,
         energy_range=audit.energy_range,
         final_energy=trained.final.value,
         seconds=seconds,
-        reference_seconds=reference.seconds,
         energy_trace=trained.log.trace,
         angles=trained.angles.tolist(),
         version=product_version(),
         fingerprint=circuit.fingerprint(),
     )
+    return Answer(result, model, found)
 
 
-def _answer(prepared: Prepared, final: Shots, log: Log, reference: Reference) -> _Answer:
-    """The best feasible shot so far, or in exact mode the most probable feasible solution."""
-    outcome = assess(prepared.instance.model, final, reference)
+def with_counts(answer: Answer, circuit: Circuit) -> Answer:
+    """Counting the gates of a large circuit takes longer than training it, so it comes later."""
+    cnots, depth = circuit.counts() or (None, None)
+    result = dataclasses.replace(answer.result, cnots=cnots, two_qubit_depth=depth)
+    return answer._replace(result=result)
+
+
+def score(answer: Answer, reference: Reference) -> Result:
+    result, model, trained, untrained = answer
+    for found in filter(None, (trained, untrained)):
+        reference = reference.unless_beaten(model, found.best)
+    level, theirs = None, reference.solution
+    if reference.optimum is not None:
+        level, theirs = model.sign * reference.optimum + reference.tolerance, None
+
+    def scores(found: Found) -> dict[str, Any]:
+        optimal = None if level is None else found.outcome.share_within(level)
+        return {
+            "best_cost": found.cost,
+            "gap": reference.gap(model, found.cost),
+            "feasible_probability": found.outcome.feasible_probability,
+            "optimal_probability": optimal,
+        }
+
+    return dataclasses.replace(
+        result,
+        **scores(trained),
+        optimum=reference.optimum,
+        top_solutions=trained.outcome.top_solutions(level),
+        untrained=scores(untrained) if untrained else None,
+        reference_seconds=reference.seconds,
+        reference_cost=None if theirs is None else model.cost(theirs),
+        reference_values=None if theirs is None else _values(model, theirs),
+        reference_bound=reference.bound,
+    )
+
+
+def sample_untrained(prepared: Prepared, evaluations: int) -> Found:
+    """Spend as many shots on the circuit's own start, wherever the optimizer chose to begin."""
+    plan, log = prepared.plans[0], Log()
+    if isinstance(plan.circuit, BranchingCircuit):
+        angles = plan.circuit.angles_for(plan.circuit.start_probabilities())
+    else:
+        angles = plan.circuit.initial_angles(prepared.stream(Stream.ANGLES))
+    repeats = evaluations if prepared.setup.settings.shots else 0
+    rng = prepared.stream(Stream.UNTRAINED)
+    sampler = make_sampler(prepared.setup, prepared.instance, plan, rng)
+    objective = Logged(prepared, plan, sampler, repeats + 1, log)
+    # The probabilities come from the first shots, which no number of evaluations changes.
+    first = objective.evaluate(angles).shots
+    for _ in range(repeats):
+        objective(angles)
+    return _find(prepared, first, log)
+
+
+def _find(prepared: Prepared, final: Shots, log: Log) -> Found:
+    model = prepared.instance.model
+    outcome = assess(model, final)
     best = log.best_shot if prepared.setup.settings.shots else outcome.likeliest_feasible
-    if best is not None and (broken := prepared.instance.model.broken(best)):
+    if best is not None and (broken := model.broken(best)):
         raise RuntimeError(f"A shot that passed as feasible is not: {broken[0]}. This is a bug.")
-    return _Answer(outcome, best, None if best is None else prepared.instance.model.cost(best))
+    return Found(outcome, best, None if best is None else model.cost(best))
+
+
+def _share_at_best(model: Model, outcome: Outcome, best: Solution) -> float:
+    return outcome.share_within(model.sign * model.objective(best) + rounding(model, best))
 
 
 def _values(model: Model, solution: Solution) -> dict[str, float]:
@@ -101,28 +164,6 @@ def _nearest_miss(model: Model, trained: Trained) -> dict[str, Any]:
     if miss is None:
         miss = shots.shot(int(Scorer(model).distances(shots).argmin()))[: len(model.variables)]
     return {"values": _values(model, miss), "broken": model.broken(miss)}
-
-
-def _untrained(
-    prepared: Prepared, trained: Trained, reference: Reference
-) -> dict[str, float | None]:
-    """Spend as many shots on the angles that training began with."""
-    plan, rng, log = prepared.plans[0], prepared.stream(Stream.UNTRAINED), Log()
-    angles = trained.log.first_angles
-    if angles is None or len(angles) != plan.circuit.parameters:
-        angles = plan.circuit.initial_angles(rng)
-    repeats = len(trained.log.trace) if prepared.setup.settings.shots else 0
-    sampler = make_sampler(prepared.setup, prepared.instance, plan, rng)
-    objective = Logged(prepared, plan, sampler, repeats, log)
-    for _ in range(repeats):
-        objective(angles)
-    outcome, _, cost = _answer(prepared, objective.measure(angles).shots, log, reference)
-    return {
-        "best_cost": cost,
-        "gap": reference.gap(prepared.instance.model, cost),
-        "feasible_probability": outcome.feasible_probability,
-        "optimal_probability": outcome.optimal_probability,
-    }
 
 
 def _for_json(count: int | None) -> int | str | None:

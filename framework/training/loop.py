@@ -1,13 +1,13 @@
 """Train a prepared instance: every start, and in each every plan."""
 
 import math
-import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
+from framework import clock
 from framework.arrays import Floats, Solution
 from framework.components.objective import BudgetSpent, Evaluation, Objective
 from framework.components.plan import Plan, Sampler
@@ -23,7 +23,6 @@ class Log:
 
     report: Callable[[int, float], None] | None = None
     trace: list[float] = field(default_factory=list)
-    first_angles: Floats | None = None
     best_shot: Solution | None = None
     best_energy: float = math.inf
     # Kept only until a shot is feasible.
@@ -59,11 +58,6 @@ class Logged(Objective):
         self.remaining, self._report = 1, None
         return self.evaluate(angles)
 
-    def _record(self, angles: Floats, shots: Shots) -> Evaluation:
-        if self._log.first_angles is None:
-            self._log.first_angles = angles
-        return super()._record(angles, shots)
-
     def _score(self, shots: Shots) -> Scores:
         scores, log = super()._score(shots), self._log
         if shots.weights is None and scores.lowest < log.best_energy:
@@ -95,13 +89,13 @@ class _Start(NamedTuple):
     angles: list[Floats]
 
 
-def train(prepared: Prepared, report: Callable[[int, float], None]) -> Trained:
-    began, log = time.perf_counter(), Log(report)
+def train(prepared: Prepared, log: Log) -> Trained:
+    began = clock.now()
     draws, moves = prepared.stream(Stream.ANGLES), prepared.stream(Stream.OPTIMIZER)
     starts = (_start(prepared, log, draws, moves) for _ in range(prepared.setup.settings.starts))
     plan, sampler, objective, angles = min(starts, key=lambda start: start.objective.trace[-1:])
     final = objective.measure(angles[-1])
-    return Trained(plan, sampler, np.concatenate(angles), final, log, time.perf_counter() - began)
+    return Trained(plan, sampler, np.concatenate(angles), final, log, clock.now() - began)
 
 
 def _start(

@@ -5,55 +5,63 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from framework.arrays import Floats, Solution
 from framework.components.plan import Plan
 from framework.model.model import Model
 from framework.model.quadratic import Quadratic
 from framework.model.scorer import Scorer
 from framework.shots.packed import Shots
-from framework.training.reference import Reference
 
 TOP = 8
 MAX_BRUTE_FORCE = 20
 
 
 class Outcome(NamedTuple):
+    """`energies` is infinite for an infeasible shot, and `top` holds the shots' indices."""
+
+    shots: Shots
+    energies: Floats
     feasible_probability: float
-    optimal_probability: float | None
-    top_solutions: list[dict[str, Any]]
-    likeliest_feasible: Any
+    top: dict[int, dict[str, Any]]
+    likeliest_feasible: Solution | None
+
+    def share_within(self, level: float) -> float:
+        """The share of the shots that are feasible and have at most this energy."""
+        return self.shots.share(self.energies <= level)
+
+    def top_solutions(self, level: float | None) -> list[dict[str, Any]]:
+        """The most frequent solutions. Those within `level` are optimal."""
+        return [
+            found | {"optimal": None if level is None else bool(self.energies[at] <= level)}
+            for at, found in self.top.items()
+        ]
 
 
-def assess(model: Model, shots: Shots, reference: Reference) -> Outcome:
+def assess(model: Model, shots: Shots) -> Outcome:
     """Score a final circuit by its shots, adding up those that differ in ancillas alone."""
     scores, size = Scorer(model)(shots), len(model.variables)
-    feasible, optimal = scores.feasible, None
-    if reference.optimum is not None:
-        optimal = feasible & (
-            scores.energies <= model.sign * reference.optimum + reference.tolerance
-        )
+    feasible = scores.feasible
     _, firsts, groups = np.unique(
         _fingerprints(shots, size), return_index=True, return_inverse=True
     )
     shares = np.bincount(groups, shots.weights).astype(float)
     shares /= shares.sum()
     order = np.lexsort((scores.energies[firsts], -shares))
-    top = []
+    top = {}
     for group in order[:TOP]:
         solution = shots.shot(firsts[group])[:size]
         if shares[group] > 0:
-            top.append(
-                {
-                    "probability": float(shares[group]),
-                    "cost": model.cost(solution),
-                    "feasible": bool(feasible[firsts[group]]),
-                    "optimal": None if optimal is None else bool(optimal[firsts[group]]),
-                    "solution": model.names(solution),
-                }
-            )
+            top[int(firsts[group])] = {
+                "probability": float(shares[group]),
+                "cost": model.cost(solution),
+                "feasible": bool(feasible[firsts[group]]),
+                "optimal": None,
+                "solution": model.names(solution),
+            }
     usable = firsts[order][feasible[firsts[order]] & (shares[order] > 0)]
     likeliest = shots.shot(usable[0])[:size] if len(usable) else None
-    optimal_share = None if optimal is None else shots.share(optimal)
-    return Outcome(shots.share(feasible), optimal_share, top, likeliest)
+    energies = np.where(feasible, scores.energies, math.inf)
+    return Outcome(shots, energies, shots.share(feasible), top, likeliest)
 
 
 def _fingerprints(shots: Shots, size: int) -> Any:

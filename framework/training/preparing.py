@@ -1,10 +1,10 @@
 """Build an instance's circuits, and refuse whatever cannot work before the long work begins."""
 
-import time
 from dataclasses import dataclass
 
 import numpy as np
 
+from framework import clock
 from framework.components.instance import Instance
 from framework.components.plan import Plan, Sampler, chain
 from framework.errors import InputError, Unsupported, expect
@@ -39,7 +39,7 @@ class Prepared:
 
 
 def prepare(setup: Setup, index: int, instance: Instance) -> Prepared:
-    began, settings = time.perf_counter(), setup.settings
+    began, settings = clock.now(), setup.settings
     first = expect(setup.ansatz.build(instance), Plan, "The ansatz's build()")
     plans, shots = list(chain(first, np.zeros)), stream(settings.seed, index, Stream.SHOTS)
     # With several starts, each keeps one evaluation for measuring what it reached.
@@ -48,7 +48,7 @@ def prepare(setup: Setup, index: int, instance: Instance) -> Prepared:
     samplers = [make_sampler(setup, instance, plan, shots) for plan in plans]
     for plan, evaluations in zip(plans, budgets, strict=True):
         _check_optimizer(setup, plan, evaluations)
-    seconds = time.perf_counter() - began
+    seconds = clock.now() - began
     return Prepared(setup, index, instance, plans, budgets, samplers[0], shots, seconds)
 
 

@@ -1,22 +1,39 @@
-"""The optimum, which serves for scoring only."""
+"""The optimum, which serves for scoring only, and which training never waits for."""
 
-import time
+import logging
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from framework.components.instance import Instance
+from framework import clock
+from framework.arrays import Solution
+from framework.components.instance import Instance, can_be_listed
+from framework.errors import InputError
 from framework.jobs.settings import Scoring
+from framework.model.listing import solve_by_listing
 from framework.model.model import Model
 from framework.model.quadratic import Quadratic
+from framework.model.search import Findings, Searcher
+
+_log = logging.getLogger("framework")
 
 
 class Reference(NamedTuple):
-    """The optimum, how far above it a cost still counts as optimal, and the solver's time."""
+    """What results are scored against.
+
+    Attributes:
+        tolerance: How far above the optimum a cost still counts as optimal.
+        seconds: The solver's time, or None if none ran.
+        solution: The solver's best, proven or not.
+        bound: If it proved nothing, the cost that it showed no solution to beat.
+    """
 
     optimum: float | None
     tolerance: float = 0.0
     seconds: float | None = None
+    solution: Solution | None = None
+    bound: float | None = None
 
     def gap(self, model: Model, cost: float | None) -> float | None:
         """How much worse than the optimum `cost` is, as a share of the optimum."""
@@ -26,25 +43,86 @@ class Reference(NamedTuple):
             return 0.0
         return model.sign * (cost - self.optimum) / abs(self.optimum) if self.optimum else None
 
-    def is_beaten(self, model: Model, cost: float | None) -> bool:
-        """Whether `cost` beats the solver's optimum, which was then lost to rounding."""
-        if self.seconds is None or self.optimum is None or cost is None:
-            return False
-        return model.sign * (self.optimum - cost) > self.tolerance
+    def unless_beaten(self, model: Model, solution: Solution | None) -> "Reference":
+        """Without what the solver claims and a feasible solution refutes, as rounding can cause."""
+        claim = self.bound if self.optimum is None else self.optimum
+        if self.seconds is None or claim is None or solution is None:
+            return self
+        if model.sign * (claim - model.cost(solution)) <= (
+            self.tolerance or rounding(model, solution)
+        ):
+            return self
+        return Reference(None, seconds=self.seconds, solution=self.solution)
 
 
-def find_reference(instance: Instance, settings: Scoring) -> Reference:
-    """Take the optimum that the user gave, or ask the exact solver."""
-    objective = instance.model.objective
-    if settings.optimum is not None:
-        # Published optima are rounded to nine or ten digits.
-        return Reference(settings.optimum, 5e-9 * abs(settings.optimum) or 1e-12)
-    if settings.time_limit == 0:
-        return Reference(None)
-    began = time.perf_counter()
-    solution = instance.solve_exactly(settings.time_limit)
-    seconds = time.perf_counter() - began
-    if solution is None:
-        return Reference(None, seconds=seconds)
-    size = Quadratic(objective.pairs, np.abs(objective.coefficients), abs(objective.offset))
-    return Reference(instance.model.cost(solution), 1e-12 * size(solution), seconds)
+def rounding(model: Model, solution: Solution) -> float:
+    """How far two ways of adding up this solution's cost may differ."""
+    cost = model.objective
+    return 1e-12 * Quadratic(cost.pairs, np.abs(cost.coefficients), abs(cost.offset))(solution)
+
+
+def _as_cost(model: Model, bound: float) -> float:
+    """A bound on sign · cost as one on the cost. Whole costs have a whole bound."""
+    whole = not (np.append(model.objective.coefficients, model.objective.offset) % 1).any()
+    return float(model.sign * (math.ceil(bound - 1e-9 * abs(bound)) if whole else bound))
+
+
+class Referee:
+    """Finds one model's reference: at once if it is given or quick, and else by a search."""
+
+    def __init__(self, instance: Instance, settings: Scoring, searcher: Searcher) -> None:
+        self._instance: Instance | None = instance
+        self._time_limit = settings.time_limit
+        self._searcher, self._searching = searcher, False
+        self._refusal: str | None = None
+        self.reference: Reference | None = None
+        began = clock.now()
+        if settings.optimum is not None:
+            # Published optima are rounded to nine or ten digits.
+            self._settle(Reference(settings.optimum, 5e-9 * abs(settings.optimum) or 1e-12))
+        elif settings.time_limit == 0:
+            self._settle(Reference(None))
+        elif can_be_listed(instance) and (best := solve_by_listing(instance.model)) is not None:
+            self._take(Findings(clock.now() - began, best))
+
+    def wait(self, seconds: float = math.inf) -> bool:
+        """Start the search if need be, and say whether the reference is in after this long."""
+        if self._instance:
+            if not self._searching:
+                model, solve = self._instance.model, self._instance.solve_exactly
+                self._searcher.start(model, solve, self._time_limit)
+                self._searching = True
+            if self._searcher.wait(seconds):
+                self.stop()
+        return self.reference is not None
+
+    def stop(self) -> None:
+        """Make do with what has been found."""
+        if self._searching:
+            self._searching = False
+            self._take(self._searcher.finish())
+        elif self.reference is None:
+            self._settle(Reference(None))
+
+    def check(self, *, feasible: bool) -> None:
+        """Raise the solver's refusal of the model, unless training has found it `feasible`."""
+        if self._refusal and not feasible:
+            raise InputError(self._refusal)
+        if self._refusal:
+            _log.warning(
+                "The answer is feasible, but has no score. The exact solver says: %s", self._refusal
+            )
+            self._refusal = None
+
+    def _take(self, found: Findings) -> None:
+        assert self._instance
+        model, self._refusal = self._instance.model, found.refusal
+        if (best := found.proven) is not None:
+            self._settle(Reference(model.cost(best), rounding(model, best), found.seconds, best))
+        else:
+            bound = None if found.bound is None or found.refusal else _as_cost(model, found.bound)
+            reference = Reference(None, 0, found.seconds, found.best, bound)
+            self._settle(reference.unless_beaten(model, found.best))
+
+    def _settle(self, reference: Reference) -> None:
+        self.reference, self._instance = reference, None

@@ -15,7 +15,11 @@ DEFAULTS = {"problem": "facility", "ansatz": "feasible", "simulator": "auto", "o
 
 
 def test_the_main_job_writes_its_files_logs_and_equals_the_python_call(tmp_path):
-    done = cli(tmp_path, "problem=facility", "ansatz=feasible", fresh=True)
+    done = cli(
+        tmp_path, "problem=facility", "ansatz=feasible", fresh=True, PYTHONPROFILEIMPORTTIME=1
+    )
+    # Twice would mean that the process which loads it ahead has failed.
+    assert [line.split("|")[-1].strip() for line in done.stderr.splitlines()].count("mlflow") == 1
     [folder] = tmp_path.glob("outputs/2*/*")
     [line], [expected] = results(folder).values(), run()
     assert line == vars(expected) | {"seconds": 0, "reference_seconds": 0}
@@ -73,6 +77,14 @@ def test_help_and_list_import_nothing_heavy(tmp_path, command):
         ("seed=1,2", "Add -m"),
         ("facility", "key=value"),
         ("seed=1 facility", "key=value"),
+        ("depots.csv", "experiment=solve problem=NAME problem.file=depots.csv"),
+        ("experiment=solve model.lp.gz", "problem=program problem.file=model.lp.gz"),
+        (".", "resume=[.]"),
+        ("evaluations=1e-3", "whole number"),
+        ("-m seed=range(3,3)", r"range\(3,3\) gives no value"),
+        ("++tracking.uri=http://me:secret@127.0.0.1:1", "^(?!.*secret).*MLFLOW_TRACKING_URI"),
+        ("tracking={uri:'http://me:secret@127.0.0.1:1'}", "^(?!.*secret).*MLFLOW_TRACKING_URI"),
+        ("tracking.uri=postgresql://127.0.0.1:1/db?password=secret", "^(?!.*secret).*password"),
         ("reprot outputs", 'no command "reprot". Choose from: list, report'),
         ("problem.facilites=4", "Did you mean facilities"),
         ("-m seed=1,2 --cfg job", "Leave out -m"),
@@ -91,6 +103,13 @@ def test_bad_input_gives_one_message(in_process, arguments, message):
         in_process(*arguments.split())
     assert stop.value.code.startswith("Error: ")
     assert "\n" not in stop.value.code
+
+
+def test_a_whole_number_may_have_an_exponent(in_process, tmp_path):
+    in_process("-m", "evaluations=2e1,3.0e1", "shots=1e2", "optimizer=spsa", "cvar=5e-1", OFF)
+    expected = [run(evaluations=n, shots=1e2, optimizer="spsa", cvar=0.5)[0] for n in (20, 3e1)]
+    assert list(results(tmp_path)) == [result.id for result in expected]
+    assert [result.evaluations for result in expected] == [20, 30]
 
 
 def test_an_error_exits_non_zero_with_no_traceback(tmp_path):

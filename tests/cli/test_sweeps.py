@@ -5,6 +5,8 @@ import pytest
 from shell import OFF, cli, lay_out, mlflow_runs, results
 
 SWEEP = ["-m", "seed=0,1,2", "ansatz=layered", "instances=4", "evaluations=40"]
+# It has a solver of its own, so that every kind of worker has to start one.
+SWEEP += ["problem=tsp", "problem.cities=3"]
 JOBLIB = ["hydra/launcher=joblib", "hydra.launcher.n_jobs=2"]
 
 SABOTEUR = """
@@ -108,6 +110,24 @@ def test_a_worker_that_always_dies_stops_no_other_job(tmp_path, serial, plugin):
     done = cli(tmp_path, *SWEEP, *JOBLIB, OFF, code=1, PYTHONPATH=plugin, SABOTAGE="always die")
     assert "#1 seed=1: Its worker died" in done.stderr
     assert results(tmp_path) == {key: line for key, line in serial.items() if line["seed"] != 1}
+
+
+def test_a_dead_submitit_worker_has_no_living_job_submitted_again(tmp_path, plugin):
+    words = ["-m", "seed=1,2", "evaluations=20", OFF, "hydra/launcher=submitit_local"]
+    done = cli(tmp_path, *words, code=1, PYTHONPATH=plugin, SABOTAGE="always die")
+    assert "1 of 2 jobs failed.\n  #0 seed=1: Its worker died" in done.stderr
+    assert [line["seed"] for line in results(tmp_path).values()] == [2]
+    submitted = [path.read_bytes() for path in tmp_path.rglob("*_submitted.pkl")]
+    assert sorted(b"hydra.sweep.subdir=1" in job for job in submitted) == [False, False, True]
+
+
+def test_each_experiment_of_a_sweep_brings_its_own_sweep(in_process, tmp_path):
+    (tmp_path / "mine/experiment").mkdir(parents=True)
+    for name, seeds in (("few", "1,2"), ("more", "3,4,5")):
+        text = f"# @package _global_\nhydra: {{sweeper: {{params: {{seed: '{seeds}'}}}}}}"
+        (tmp_path / f"mine/experiment/{name}.yaml").write_text(text)
+    in_process("--config-dir", "mine", "-m", "experiment=few,more", "evaluations=20", OFF)
+    assert sorted(line["seed"] for line in results(tmp_path).values()) == [1, 2, 3, 4, 5]
 
 
 def test_every_failure_is_listed_and_the_other_jobs_finish(tmp_path, plugin):

@@ -3,16 +3,15 @@ import pytest
 
 from framework import Constraint, Model, Shots
 from framework.training.outcome import assess, audit_penalty
-from framework.training.reference import Reference
 
 ONE_OF_TWO = Model("ab", linear=[1, 3], constraints=[Constraint({"a": 1, "b": 1}, 1, 1)])
 
 
 def test_shots_that_differ_only_in_ancillas_are_one_solution():
     shots = Shots.from_array([[0, 1, 0], [0, 1, 1], [1, 0, 0], [0, 0, 0]])
-    outcome = assess(ONE_OF_TWO, shots, Reference(1.0))
-    assert (outcome.feasible_probability, outcome.optimal_probability) == (0.75, 0.25)
-    top = [(found["solution"], found["probability"]) for found in outcome.top_solutions]
+    outcome = assess(ONE_OF_TWO, shots)
+    assert (outcome.feasible_probability, outcome.share_within(1.0)) == (0.75, 0.25)
+    top = [(found["solution"], found["probability"]) for found in outcome.top_solutions(1.0)]
     assert top == [(["b"], 0.5), (["a"], 0.25), ([], 0.25)]
 
 

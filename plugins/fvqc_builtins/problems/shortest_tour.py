@@ -1,11 +1,15 @@
 """The exact reference for TSP: an assignment of successors, cutting off subtours as they appear."""
 
+import logging
 import time
 from itertools import combinations
 
 import numpy as np
 
 from framework import Constraint, Floats, Instance, Model
+
+# The host listens here for lower bounds, which it reports if time runs out.
+_log = logging.getLogger("framework.exact")
 
 
 def shortest_tour(distances: Floats, time_limit: float) -> list[int] | None:
@@ -31,6 +35,8 @@ def shortest_tour(distances: Floats, time_limit: float) -> list[int] | None:
         cycles = _cycles(chosen[arcs].argmax(axis=1).tolist())
         if len(cycles) == 1:
             return cycles[0]
+        bound = model.cost(chosen)
+        _log.debug("No tour is shorter than %g", bound, extra={"bound": bound})
         for cycle in cycles:
             inside = arcs[np.ix_(cycle, cycle)].ravel().tolist()
             rows.append(Constraint(dict.fromkeys(inside, 1), upper=len(cycle) - 1))

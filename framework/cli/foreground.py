@@ -1,0 +1,47 @@
+"""A single job with a person waiting: the answer is shown first, and then its score."""
+
+from framework.cli import process, summary
+from framework.cli.progress import JobProgress
+from framework.cli.terminal import Display
+from framework.host.hooks import hookimpl
+from framework.host.setup import Setup
+from framework.jobs.result import Result
+from framework.output.files import write_solution
+from framework.output.tracking import Tracker
+from framework.runner import run_job
+
+
+def run_in_foreground(setup: Setup, advice: str | None) -> list[Result]:
+    """Run the job and print its summary, with `advice` if it missed the optimum."""
+    shown = _Shown(setup)
+    tracker = Tracker(setup.settings.tracking, process.mlflow_helper())
+    with shown.display:
+        results, tracked_at = run_job(setup, [shown], shown, tracker)
+    if len(results) > 1:
+        summary.print_means(setup.job, results)
+    elif not shown.answered:  # The folder had it.
+        summary.print_answer(setup.job, results[0])
+        summary.print_scores(results[0])
+    summary.print_closing(setup.job, results, tracked_at, advice)
+    return results
+
+
+class _Shown(JobProgress):
+    def __init__(self, setup: Setup) -> None:
+        super().__init__()
+        self._job, self._alone = setup.job, setup.settings.instances == 1
+        self.display, self.answered, self._waited = Display(self.status), False, False
+
+    def answer(self, result: Result, *, scored: bool) -> None:
+        """Of several instances, the first is shown early only if its score is slow to come."""
+        if result.instance == 0 and (self._alone or not scored):
+            self.answered, self._waited = True, not scored
+            write_solution(self._job, result)
+            with self.display.aside():
+                summary.print_answer(self._job, result, with_cost=not scored)
+
+    @hookimpl
+    def on_result(self, result: Result) -> None:
+        if self._alone and self.answered:
+            with self.display.aside():
+                summary.print_scores(result, cost_shown=self._waited)

@@ -1,0 +1,13 @@
+"""How a running job tells the person who waits for it."""
+
+from framework.jobs.result import Result
+
+
+class Watcher:
+    """This one shows nothing. Plugins observe through hooks instead."""
+
+    def stage(self, doing: str, instance: int | None = None) -> None:
+        """The job goes on to something else, which may take long."""
+
+    def answer(self, result: Result, *, scored: bool) -> None:
+        """An instance is trained. Its result has no score yet; if `scored`, that comes next."""
