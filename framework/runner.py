@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 from filelock import FileLock, Timeout
 
+from framework.components.instance import Instance, as_solution
 from framework.errors import InputError
 from framework.host.observers import checked
 from framework.host.registry import installed, plugin_manager
@@ -126,10 +127,21 @@ def _solve_all(
             if store and store.holds(result_id):
                 solver.score()  # The folder's lines stay in order.
                 results.append(store.reuse(index, result_id))
+                _check_saved(instance, results[-1])
             else:
                 solver.solve(index, instance, digest, result_id, partial(report, index))
         solver.score()
     return results
+
+
+def _check_saved(instance: Instance, result: Result) -> None:
+    """0.1.0 let a huge coefficient hide the rest of its row, and its ids still hold."""
+    if result.version is None and result.best_solution is not None:
+        for broken in instance.model.broken(as_solution(instance, result.best_solution))[:1]:
+            _log.warning(
+                "The saved answer to instance %d is infeasible: %s. Run into a new folder.",
+                *(result.instance, broken),
+            )
 
 
 @contextmanager

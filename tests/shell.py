@@ -74,6 +74,7 @@ def _main(folder, words, variables, pictures, outputs):
     from framework.host.registry import installed
 
     os.setsid()
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # A background shell ignores it.
     os.chdir(folder)
     for number, path in enumerate(outputs, 1):
         os.dup2(os.open(path, os.O_WRONLY | os.O_CREAT), number)

@@ -1,5 +1,7 @@
 """Hand a sweep's jobs to Hydra's launcher, and run again only those whose worker died."""
 
+import signal
+import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -20,8 +22,31 @@ def launch(launcher: Any, tasks: Sequence[Task]) -> None:
     """Afterwards every task's status is "done" or "failed"."""
     if any("submitit" in cls.__module__ for cls in type(launcher).__mro__):
         _launch_apart(launcher, tasks)
+    elif "joblib" in type(launcher).__module__:
+        with _time_to_save():
+            _launch_pooled(launcher, tasks)
     else:
         _launch_pooled(launcher, tasks)
+
+
+@contextmanager
+def _time_to_save() -> Iterator[None]:
+    """On Ctrl-C joblib kills its workers, which have had it too and may be saving an answer."""
+    earlier = signal.getsignal(signal.SIGINT)
+
+    def later(number: int, frame: Any) -> None:
+        try:
+            earlier(number, frame)  # type: ignore[misc, operator]
+        finally:
+            time.sleep(0.5)
+
+    if callable(earlier):
+        signal.signal(signal.SIGINT, later)
+    try:
+        yield
+    finally:
+        if callable(earlier):
+            signal.signal(signal.SIGINT, earlier)
 
 
 def _launch_pooled(launcher: Any, tasks: Sequence[Task]) -> None:

@@ -1,19 +1,19 @@
 """`python -m framework`: run or sweep by Hydra, or one of the other commands."""
 
 import os
-import shlex
 import sys
 import threading
 
-from framework.cli import commands, process, terminal
-from framework.cli.messages import Interrupted, exit_on_bad_input
+from framework.cli import commands, process, terminal, watchdog
+from framework.cli.messages import Interrupted, exit_on_bad_input, how_to_resume
 from framework.errors import InputError
 
 
 def program() -> None:
-    """`main` as a whole process, which after Ctrl-C waits for no library's thread, as Aer's."""
+    """`main` as a whole process, which after Ctrl-C waits for no library."""
     try:
-        main()
+        with watchdog.watching():
+            main()
     except SystemExit as stop:
         if stop.code == 130:
             sys.stdout.flush()
@@ -44,11 +44,7 @@ def main() -> None:
 
                 run_with_hydra(arguments)
     except Interrupted as stop:
-        print(
-            "\nInterrupted. Finished results are saved. To go on, repeat the command with "
-            f"resume={shlex.quote(str(stop.folder))}",
-            file=sys.stderr,
-        )
+        print(how_to_resume(stop.folder), file=sys.stderr)
         sys.exit(130)
     except KeyboardInterrupt:
         sys.exit(130)

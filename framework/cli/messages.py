@@ -2,6 +2,7 @@
 
 import os
 import re
+import shlex
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -26,6 +27,13 @@ class Interrupted(KeyboardInterrupt):
     def __init__(self, folder: Path) -> None:
         super().__init__(folder)
         self.folder = folder
+
+
+def how_to_resume(folder: Path) -> str:
+    return (
+        "\nInterrupted. Finished results are saved. To go on, repeat the command with "
+        f"resume={shlex.quote(str(folder))}"
+    )
 
 
 @contextmanager

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from framework import clock
+from framework.cli import watchdog
 from framework.cli.manifest import read_status
 from framework.cli.terminal import Status
 from framework.host.hooks import hookimpl
@@ -30,6 +31,10 @@ class JobProgress(Watcher):
 
     def stage(self, doing: str, instance: int | None = None) -> None:
         self._stage, self._last = (doing, instance), None
+        watchdog.note_stage(self.status()[0])
+
+    def holding(self, *, unsaved: bool) -> None:
+        watchdog.note_unsaved(unsaved)
 
     def status(self) -> Status:
         (doing, instance), last = self._stage, self._last

@@ -8,6 +8,7 @@ from typing import Any
 
 from omegaconf import DictConfig, OmegaConf
 
+from framework.cli import watchdog
 from framework.cli.grid import expand
 from framework.cli.launching import Task, launch
 from framework.cli.manifest import STATUS, Manifest, read_status
@@ -37,6 +38,7 @@ def run_sweep(
     manifest.save()
     for task in tasks:
         (task.folder / STATUS).unlink(missing_ok=True)
+    watchdog.note_folder(folder)
     progress = SweepProgress({task.folder: task.instances for task in tasks})
     try:
         with Display(progress.status, seconds=0.5):

@@ -11,7 +11,7 @@ from hydra.core.hydra_config import HydraConfig
 from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
 
-from framework.cli import manifest, process, terminal
+from framework.cli import manifest, process, terminal, watchdog
 from framework.cli.foreground import run_in_foreground
 from framework.cli.messages import Interrupted, exit_on_bad_input, explain
 from framework.cli.progress import JobProgress
@@ -66,6 +66,7 @@ def _run_alone(config: DictConfig, folder: Path) -> list[Result]:
         raise InputError(f"{folder} holds a sweep. Resume it with -m and the same overrides.")
     chosen = HydraConfig.get().runtime.choices.get("experiment")
     advice = None if chosen else "experiment=solve is the setting for finding the optimum"
+    watchdog.note_folder(folder)
     try:
         return run_in_foreground(_set_up_here(config, folder), advice)
     except KeyboardInterrupt:

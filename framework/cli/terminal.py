@@ -12,6 +12,8 @@ from typing import Self
 from rich import progress
 from rich.console import Console
 
+from framework.cli import watchdog
+
 # What is being done, and the share of the whole that is done, if that is known.
 Status = tuple[str, float | None]
 
@@ -75,12 +77,14 @@ class Display:
         self._bar: progress.Progress | None = None
 
     def __enter__(self) -> Self:
+        watchdog.note_display(self._began)
         self._open()
         self._ticker.__enter__()
         return self
 
     def __exit__(self, kind: type | None, *_: object) -> None:
         self._ticker.__exit__()
+        watchdog.note_display(None)
         self._close()
         if kind is None and not self._console.is_interactive:
             self._print("done", 1.0)
@@ -115,6 +119,7 @@ class Display:
             self._bar = None
 
     def _tick(self) -> None:
+        watchdog.note_display(self._began)
         with self._lock:
             if self._bar:
                 text, share = self._status()

@@ -89,6 +89,7 @@ class Solver:
             trained = train(prepared, self._log_for(referee, report))
             entry = _Unscored(lambda: make_answer(result_id, prepared, trained, audit), referee)
             self._unscored.append(entry)
+            self._watcher.holding(unsaved=True)
             entry.answer = answer = make_answer(result_id, prepared, trained, audit)
         self._watcher.answer(answer.result, scored=referee.reference is not None)
         self._watcher.stage("counting gates", index)
@@ -125,6 +126,7 @@ class Solver:
             raise
         self._unscored.popleft()
         self._deliver(result)
+        self._watcher.holding(unsaved=bool(self._unscored))
 
     def _log_for(self, referee: Referee, report: Callable[[int, float], None]) -> Log:
         """While it trains, earlier results go out, and a model found infeasible ends the run."""

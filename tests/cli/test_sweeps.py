@@ -33,7 +33,6 @@ def on_result(job, result):
 @hookimpl
 def on_evaluation(job, instance, evaluation):
     if os.environ.get("SABOTAGE") == "interrupt" and (instance, evaluation) == (2, 5):
-        signal.signal(signal.SIGINT, signal.default_int_handler)  # A background shell ignores it.
         os.killpg(0, signal.SIGINT)
 
 @hookimpl

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 from shell import mlflow_runs
 
-from framework import hookimpl, run
+from framework import Constraint, Model, hookimpl, run
 from framework.output.addresses import sqlite_uri
 
 QUICK = {"optimizer": "spsa", "evaluations": 4}
@@ -27,6 +27,15 @@ def test_reusing_the_result_of_an_object_that_ids_cannot_see_is_announced(tmp_pa
     for angle, warned in ((0.25, False), (1.0, True)):
         run("product", optimizer=Fixed(angle), folder=tmp_path, **OFF)
         assert ("optimizer=Fixed" in caplog.text) == warned
+
+
+def test_a_saved_answer_that_a_big_m_let_through_is_announced(tmp_path, caplog):
+    model = Model("xy", linear=[-5, 3], constraints=[Constraint({"x": 1, "y": -1e12}, upper=0)])
+    [result] = run(model, folder=tmp_path, **OFF)
+    vars(result).update(version=None, best_solution=["x"])
+    (tmp_path / "results.jsonl").write_text(result.to_json())
+    run(model, folder=tmp_path, **OFF)
+    assert "instance 0 is infeasible: row 1 is 1, above 0" in caplog.text
 
 
 def test_displacing_results_is_announced_once(tmp_path, caplog):

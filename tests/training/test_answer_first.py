@@ -108,11 +108,10 @@ def test_a_script_needs_no_main_guard_and_its_death_ends_the_solver(tmp_path):
 
 
 SLOW = """
-import dataclasses, os, pathlib, signal, time
+import dataclasses, itertools, os, pathlib, signal, subprocess, time
 from framework import Instance, Model, hookimpl
 
 job = os.getpid()
-signal.signal(signal.SIGINT, signal.default_int_handler)  # A background shell ignores it.
 
 class Slow(Instance):
     def solve_exactly(self, time_limit):
@@ -126,6 +125,17 @@ class Slow(Instance):
 class Problem:
     def create(self, rng):
         return Slow(Model("ab", linear=[1, -2]))
+
+@dataclasses.dataclass
+class Deaf:
+    def minimize(self, objective, start, rng):
+        shown = f"grep -q '] training$' /proc/{job}/fd/2"
+        subprocess.Popen(f"until {shown}; do sleep 0.1; done; kill -INT {job}", shell=True)
+        sum(itertools.repeat(0))  # It holds the GIL, and checks for no signal.
+
+@hookimpl
+def register_optimizers(register):
+    register("deaf", Deaf)
 
 @hookimpl
 def register_problems(register):
@@ -143,6 +153,14 @@ def test_the_answer_and_the_stage_show_and_ctrl_c_then_loses_no_training(tmp_pat
     saved = [(line["best_cost"], line["optimum"]) for line in results(tmp_path).values()]
     assert saved == [(-2, None)] * 2
     assert "b,1" in (tmp_path / "job/solution.csv").read_text()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it reads the output through /proc")
+def test_progress_and_ctrl_c_work_while_native_code_blocks_python(tmp_path):
+    lay_out(tmp_path / "plugin", "slow", SLOW)
+    words = ["optimizer=deaf", "hydra.run.dir=job", OFF]
+    done = cli(tmp_path, *words, code=-signal.SIGTERM, PYTHONPATH=tmp_path / "plugin")
+    assert done.stderr.endswith("resume=job\n")
 
 
 @pytest.mark.parametrize(
