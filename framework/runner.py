@@ -110,13 +110,15 @@ def _solve_all(
     def report(index: int, evaluation: int, energy: float) -> None:
         hooks.on_evaluation(job=job, instance=index, evaluation=evaluation, energy=energy)
 
-    def deliver(result: Result) -> None:
+    def save(result: Result) -> None:
         if store:
             store.save(result)
         results.append(result)
+
+    def announce(result: Result) -> None:
         hooks.on_result(job=job, result=result)
 
-    with Solver(setup, watcher, deliver) as solver:
+    with Solver(setup, watcher, save, announce) as solver:
         for index in range(setup.settings.instances):
             watcher.stage("reading the problem", index)
             instance = job.instance(index)

@@ -12,7 +12,7 @@ import signal
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from datetime import timedelta
 from functools import partial
 from pathlib import Path
@@ -68,7 +68,9 @@ def watching() -> Iterator[None]:
     signal.set_wakeup_fd(wakeup, warn_on_full_buffer=False)
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         signal.signal(signal.SIGINT, _answer)
-    with closing(Forked(partial(_watch, os.getpid(), signals))):
+    with ExitStack() as stack:
+        with suppress(OSError):  # A job runs as well without one.
+            stack.callback(Forked(partial(_watch, os.getpid(), signals)).close)
         yield
 
 

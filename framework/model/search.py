@@ -69,7 +69,8 @@ class Searcher:
             while _imported:
                 with suppress(Exception):
                     importlib.import_module(_imported.pop())
-            self._process = Forked(work, allowed)
+            with suppress(OSError):  # finish() then reports that it died.
+                self._process = Forked(work, allowed)
         self._began, self._limit = time.monotonic(), time_limit
 
     def wait(self, seconds: float = math.inf) -> bool:

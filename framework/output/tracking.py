@@ -7,7 +7,7 @@ import socket
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
 from urllib.parse import urlsplit
@@ -131,7 +131,10 @@ class Tracker:
 
 def load_ahead() -> Forked | None:
     """A second process that loads MLflow, which takes longer than all the rest of a small job."""
-    return Forked(_load) if has_spare_core() and "mlflow" not in sys.modules else None
+    with suppress(OSError):
+        if has_spare_core() and "mlflow" not in sys.modules:
+            return Forked(_load)
+    return None
 
 
 def _load(send: Send) -> None:

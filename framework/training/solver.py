@@ -5,6 +5,7 @@ import math
 import time
 from collections import deque
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Self
 
@@ -13,6 +14,7 @@ from framework.components.instance import Instance
 from framework.components.plan import must_learn_feasibility
 from framework.forked import has_spare_core
 from framework.host.setup import Setup
+from framework.interrupts import uninterrupted
 from framework.jobs.result import Result
 from framework.jobs.watcher import Watcher
 from framework.limits import memory_is_tight
@@ -38,14 +40,20 @@ class _Unscored:
 
 
 class Solver:
-    """Hands each result to `deliver`, in order. Leaving it early delivers all that were trained.
+    """Saves and announces each result in order, and if it is left early, all that are trained.
 
     One exact solver runs at a time, and one serves all instances with the same model. It works
     beside the training if a core is spare, and otherwise after it.
     """
 
-    def __init__(self, setup: Setup, watcher: Watcher, deliver: Callable[[Result], None]) -> None:
-        self._setup, self._watcher, self._deliver = setup, watcher, deliver
+    def __init__(
+        self,
+        setup: Setup,
+        watcher: Watcher,
+        save: Callable[[Result], None],
+        announce: Callable[[Result], None],
+    ) -> None:
+        self._setup, self._watcher, self._save, self._announce = setup, watcher, save, announce
         self._beside = has_spare_core() and not setup.job.sweep
         self._searcher = Searcher()
         self._referees: dict[str, Referee] = {}
@@ -55,7 +63,15 @@ class Solver:
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, *_: object) -> None:
+    def __exit__(self, kind: object, error: BaseException | None, *_: object) -> None:
+        try:
+            if isinstance(error, Exception):  # One instance's failure costs no other its score.
+                with suppress(Exception):
+                    self.score()
+        finally:
+            self._give_up()
+
+    def _give_up(self) -> None:
         cut = [one for one in self._unscored if one.referee.reference is None]
         for referee in self._referees.values():
             referee.stop()
@@ -103,7 +119,7 @@ class Solver:
             self.score()
 
     def score(self, patience: float = math.inf) -> None:
-        """Deliver the results whose score is in, waiting this long for each."""
+        """Save the results whose score is in, waiting this long for each."""
         while self._unscored:
             first = self._unscored[0]
             if patience and isinstance(first.answer, Answer) and not first.referee.wait(0):
@@ -124,9 +140,11 @@ class Solver:
         except Exception:
             self._unscored.clear()  # A folder holds its instances in order, with none missing.
             raise
-        self._unscored.popleft()
-        self._deliver(result)
+        with uninterrupted():
+            self._unscored.popleft()
+            self._save(result)
         self._watcher.holding(unsaved=bool(self._unscored))
+        self._announce(result)
 
     def _log_for(self, referee: Referee, report: Callable[[int, float], None]) -> Log:
         """While it trains, earlier results go out, and a model found infeasible ends the run."""

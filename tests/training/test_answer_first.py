@@ -16,7 +16,17 @@ import psutil
 import pytest
 from shell import OFF, cli, lay_out, results
 
-from framework import Constraint, InputError, Instance, Model, Program, Quadratic, hookimpl, run
+from framework import (
+    Constraint,
+    InputError,
+    Instance,
+    Model,
+    Program,
+    Quadratic,
+    Result,
+    hookimpl,
+    run,
+)
 from framework.cli.summary import print_scores
 
 QUICK = {"optimizer": "spsa", "evaluations": 4}
@@ -75,6 +85,32 @@ def test_every_instance_is_trained_before_the_solver_ends_and_scored_once(tmp_pa
 
     run(solved_by(solve), instances=3, observers=[Witness()], **QUICK)
     assert seen == [(0, -2), (1, -2), (2, -2)]
+
+
+def test_a_later_failure_costs_no_earlier_instance_its_score(tmp_path):
+    class Failing:
+        @hookimpl
+        def on_evaluation(self, instance):
+            if instance:
+                (tmp_path / "failed").touch()
+                raise InputError("the device is gone")
+
+    instance = solved_by(lambda: until((tmp_path / "failed").exists) or [0, 1])
+    place = {"folder": tmp_path, "tracking": {"enabled": False}}
+    with pytest.raises(InputError, match="gone"):
+        run(instance, instances=2, observers=[Failing()], **place, **QUICK)
+    assert [line["optimum"] for line in results(tmp_path).values()] == [-2]
+
+
+def test_ctrl_c_while_a_result_is_being_saved_does_not_lose_it(tmp_path, monkeypatch):
+    to_json, earlier = Result.to_json, signal.signal(signal.SIGINT, signal.default_int_handler)
+    monkeypatch.setattr(
+        Result, "to_json", lambda x: signal.raise_signal(signal.SIGINT) or to_json(x)
+    )
+    with pytest.raises(KeyboardInterrupt):
+        run(instances=2, folder=tmp_path, tracking={"enabled": False}, **QUICK)
+    signal.signal(signal.SIGINT, earlier)
+    assert len(results(tmp_path)) == 1
 
 
 def test_a_solver_that_ignores_its_limit_is_stopped_with_what_it_started(tmp_path):
