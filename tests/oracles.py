@@ -109,6 +109,18 @@ def fits(shots, expected):
     return set(found) <= set(expected) and stats.chi2.sf(statistic, max(1, len(due) - 1)) > 1e-4
 
 
+def follows(shots, probabilities):
+    """A chi-squared test against all 2ⁿ probabilities, with the rare outcomes pooled."""
+    bits = shots.to_array()
+    states = sum(bits[:, qubit].astype(int) << qubit for qubit in range(bits.shape[1]))
+    seen, due = np.bincount(states, minlength=len(probabilities)), probabilities * shots.count
+    common = due >= 10
+    terms = [*zip(seen[common], due[common], strict=True)]
+    statistic = sum((found - wanted) ** 2 / wanted for found, wanted in terms)
+    rare = stats.poisson.sf(seen[~common].sum() - 1, due[~common].sum().clip(0) + 1e-9)
+    return min(stats.chi2.sf(statistic, max(1, len(terms) - 1)), rare) > 1e-5
+
+
 def random_model(rng, size=6, rows=3):
     constraints = []
     for _ in range(rows):

@@ -21,6 +21,7 @@ from framework.circuits.gates import Gate
 from framework.errors import Unsupported
 
 if TYPE_CHECKING:
+    from framework.branching.noisy import NoisyWalker
     from framework.branching.walker import Walker
 
 Qubits = Sequence[int]
@@ -200,6 +201,17 @@ class BranchingCircuit(Circuit):
         from framework.branching.walker import Walker
 
         return Walker(self._draft.finish())
+
+    def noisy_walker(self, cnot: float, one_qubit: float = 0, readout: float = 0) -> NoisyWalker:
+        """Compile it for sampling with depolarising gates and read-out errors at these rates."""
+        from framework.branching.noisy import NoisyWalker
+
+        return NoisyWalker(
+            self._draft.finish(),
+            (cnot, one_qubit, readout),
+            lean=self._lean,
+            reused=self.qubits < self.measured,
+        )
 
     def __len__(self) -> int:
         """The number of gates in the description."""

@@ -41,7 +41,7 @@ def random_bits(coins: Words) -> Any:
 
 
 @inline
-def _toss(live: Any, probability: float, coins: Words) -> Any:
+def toss(live: Any, probability: float, coins: Words) -> Any:
     """Keep each live bit with the given probability.
 
     Every shot compares a uniform number with the probability, digit by binary digit. Each digit
@@ -96,7 +96,7 @@ def walk(
             if kind == BRANCH:
                 if any_set(live & old):
                     return step
-                live = _toss(live, math.sin(scales[other] * angles[other] / 2) ** 2, coins)
+                live = toss(live, math.sin(scales[other] * angles[other] / 2) ** 2, coins)
             elif kind == SWAP:
                 second = read(rows, slots[other])
                 live = live & (old ^ second)

@@ -13,6 +13,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -88,26 +89,65 @@ def _deferrable(
     return dropped, {target: steps[uses[target][0]].other for target in switches}, switches
 
 
+class Piece(NamedTuple):
+    """Steps that become gates together. `initial` is their target's known value, if it has one."""
+
+    steps: list[Step]
+    initial: int | None = None
+
+
 def lean_gates(circuit: Description) -> Iterator[Gate]:
-    """Rules 1 to 3. A qubit whose value is known stays at 0 until a gate makes it uncertain."""
+    return (gate for piece in lean_pieces(circuit) for gate in piece_gates(piece, circuit))
+
+
+def lean_pieces(circuit: Description) -> Iterator[Piece]:
+    """Rules 1 and 3. A qubit whose value is known stays at 0 until a gate makes it uncertain."""
     known = dict.fromkeys(range(circuit.width), 0)
-    group: list[Step] = []
-    initial = 0
+    group: Piece | None = None
     for step in _simplified(circuit, known):
-        if group and not _merges(group, step):
-            yield from _prepare(group, initial, circuit)
-            group = []
+        if group and not _merges(group.steps, step):
+            yield group
+            group = None
         if group:
-            group.append(step)
+            group.steps.append(step)
         elif step.target not in known:
-            yield from _update(step, circuit)
+            yield Piece([step])
         elif step.kind == FLIP and not step.when and not step.unless:
             known[step.target] ^= 1
         else:
-            group, initial = [step], known.pop(step.target)
+            group = Piece([step], known.pop(step.target))
     if group:
-        yield from _prepare(group, initial, circuit)
-    yield from (Gate("x", (qubit,)) for qubit, value in known.items() if value)
+        yield group
+    yield from (Piece([Step(FLIP, qubit, -1, [], [])]) for qubit, value in known.items() if value)
+
+
+def piece_gates(piece: Piece, circuit: Description) -> list[Gate]:
+    if piece.initial is None:
+        return _update(piece.steps[0], circuit)
+    return _prepare(piece.steps, piece.initial, circuit)
+
+
+def piece_toggles(piece: Piece, circuit: Description) -> list[Step]:
+    """What the piece's gates do to any bits, also wrong ones: a branch then toggles its target.
+
+    A gate on one qubit takes 1 to 0 as often as 0 to 1, so what it does from 0 says it all.
+    """
+    if piece.initial is None:
+        return piece.steps
+    first = piece.steps[0]
+    controls, flip = (*first.when, *first.unless), Step(FLIP, first.target, -1, [], [])
+    offsets, rates, parameter = _turns(piece.steps, piece.initial, circuit)
+    usual = bool(2 * np.count_nonzero(offsets) > len(offsets))
+    toggles = [flip] * usual
+    for pattern in range(len(offsets)):
+        when, unless = (
+            [q for at, q in enumerate(controls) if pattern >> at & 1 == bit] for bit in (1, 0)
+        )
+        if bool(offsets[pattern]) != usual:
+            toggles.append(flip._replace(when=when, unless=unless))
+        if rates[pattern] and parameter is not None:
+            toggles.append(Step(BRANCH, first.target, parameter, when, unless))
+    return toggles
 
 
 def _simplified(circuit: Description, known: dict[int, int]) -> Iterator[Step]:
@@ -145,6 +185,14 @@ def _prepare(group: list[Step], initial: int, circuit: Description) -> list[Gate
     if len(controls) > _MAX_CONTROLS:
         rest = [gate for step in group for gate in paper_gates(step, circuit)]
         return [Gate("x", (target,))] * initial + rest
+    return _multiplex(target, controls, *_turns(group, initial, circuit), from_zero=True)
+
+
+def _turns(
+    group: list[Step], initial: int, circuit: Description
+) -> tuple[Floats, Floats, int | None]:
+    """For each pattern of the controls, α = offset + rate · θ; and which angle θ is."""
+    controls = (*group[0].when, *group[0].unless)
     offsets, rates = np.full(2 ** len(controls), math.pi * initial), np.zeros(2 ** len(controls))
     parameter = None
     for step in group:
@@ -154,7 +202,7 @@ def _prepare(group: list[Step], initial: int, circuit: Description) -> list[Gate
         else:
             parameter = step.other
             offsets[acts], rates[acts] = 0, circuit.scales.item(parameter)
-    return _multiplex(target, controls, offsets, rates, parameter, from_zero=True)
+    return offsets, rates, parameter
 
 
 def _update(step: Step, circuit: Description) -> list[Gate]:

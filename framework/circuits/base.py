@@ -56,6 +56,12 @@ class Circuit:
 
         return to_qiskit(self.gates(), self.qubits, self.measured, self.parameters, angles, measure)
 
+    def to_cnots(self, *, measure: bool = False) -> QuantumCircuit:
+        """`to_qiskit()` as u gates and the CNOTs that `counts` counts. Noise acts on these."""
+        from framework.circuits.qiskit_bridge import to_cnots
+
+        return to_cnots(self.to_qiskit(measure=measure))
+
     def counts(self) -> GateCounts | None:
         """Counting a CZ as one CNOT and a controlled swap as seven; None if too wide to count."""
         return count_gates(self.gates(), self.qubits)

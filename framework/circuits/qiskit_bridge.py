@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from qiskit import QuantumCircuit, transpile
 from qiskit.circuit import ParameterExpression, ParameterVector
-from qiskit.circuit.library import HGate, PhaseGate, RYGate, SwapGate, XGate, ZGate
+from qiskit.circuit.library import CCXGate, HGate, PhaseGate, RYGate, SwapGate, XGate, ZGate
 
 from framework.circuits.gates import Gate
 from framework.errors import Unsupported
@@ -62,13 +62,46 @@ def _append(circuit: QuantumCircuit, gate: Gate, theta: Any) -> None:
 
 
 def cnot_pairs(name: str, controls: int) -> tuple[tuple[int, ...], ...]:
-    """The qubits of each CNOT in Qiskit's decomposition of one gate."""
+    """The qubits of each CNOT in the decomposition of one gate."""
     targets = (controls, controls + 1) if name == "swap" else (controls,)
     alone = QuantumCircuit(controls + len(targets))
     _append(alone, Gate(name, targets, tuple(range(controls)), offset=1.0), None)
-    flat = transpile(alone, basis_gates=["u", "cx"], optimization_level=0)
+    flat = to_cnots(alone)
     cnots = (step.qubits for step in flat.data if step.name == "cx")
     return tuple(tuple(flat.find_bit(qubit).index for qubit in qubits) for qubits in cnots)
+
+
+def to_cnots(circuit: QuantumCircuit) -> QuantumCircuit:
+    """Only u and cx. Each gate is decomposed alone, or Qiskit would borrow idle qubits."""
+    result, known = circuit.copy_empty_like(), {("cswap", 3): _controlled_swap()}
+    for step in circuit.data:
+        if len(step.qubits) < 3 or step.name in ("ccx", "barrier"):
+            result.append(step, copy=False)
+            continue
+        if (part := known.get((step.name, len(step.qubits)))) is None:
+            alone = QuantumCircuit(len(step.qubits))
+            alone.append(step.operation, alone.qubits)
+            part = transpile(
+                alone, basis_gates=["u", "cx"], optimization_level=0, qubits_initially_zero=False
+            )
+            if step.name == "mcx":
+                known[step.name, len(step.qubits)] = part
+        result.compose(part, step.qubits, inplace=True)
+    return transpile(result, basis_gates=["u", "cx"], optimization_level=0)
+
+
+def _controlled_swap() -> QuantumCircuit:
+    """With the seven CNOTs that the paper counts."""
+    swap = QuantumCircuit(3)
+    # CNOT, Toffoli, CNOT opens with CX(2, 1), H(2), CX(1, 2): a controlled iY, which takes one.
+    swap.sdg(1)
+    swap.cx(2, 1)
+    swap.s([1, 2])
+    swap.h(2)
+    for step in CCXGate().definition.data[2:]:
+        swap.append(step)
+    swap.cx(2, 1)
+    return swap
 
 
 def list_instructions(circuit: QuantumCircuit) -> list[tuple[str, list[int], str]]:
