@@ -10,8 +10,6 @@ import harness
 from harness import facility, make_case
 from qiskit import QuantumCircuit, transpile
 
-from fvqc_builtins.simulators import devices
-
 CASES: dict[str, tuple[Any, str]] = {
     "facility 3×3": (facility(3, 3), "feasible"),
     "facility 5×8": (facility(5, 8), "feasible"),
@@ -36,8 +34,8 @@ def rows() -> Iterator[list[str]]:
             for synthesis in ("paper", "lean")
         )
         # Qiskit starts from its own gates and from the paper's swap, and the better one counts.
-        optimised = min(count(form, 3) for form in (paper.to_qiskit(), devices.measured(paper)))
-        counts = count(devices.measured(paper), 0), optimised, count(lean.to_qiskit(), 0)
+        optimised = min(count(form, 3) for form in (paper.to_qiskit(), paper.to_cnots()))
+        counts = count(paper.to_cnots(), 0), optimised, count(lean.to_qiskit(), 0)
         cells = [f"{cnots} ({depth})" for cnots, depth in counts]
         yield [label, *cells, f"{counts[2][0] / counts[0][0]:.0%}"]
 

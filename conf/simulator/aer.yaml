@@ -3,7 +3,7 @@ defaults:
   - /hydra/schema/simulator/aer@_here_
   - _self_
 
-method: statevector
 noise: null
 one_qubit_noise: 0.0
 readout_noise: 0.0
+method: statevector

@@ -2,3 +2,7 @@
 defaults:
   - /hydra/schema/simulator/auto@_here_
   - _self_
+
+noise: null
+one_qubit_noise: 0.0
+readout_noise: 0.0

@@ -19,6 +19,7 @@ from framework.branching.description import BRANCH, SWAP, Angle, Description, Dr
 from framework.branching.lean import Piece, lean_pieces, piece_gates, piece_toggles
 from framework.branching.noisy_kernels import walk_noisily
 from framework.branching.synthesis import paper_gates
+from framework.branching.walker import Walker
 from framework.errors import Unsupported
 from framework.shots.kernels import empty_rows
 from framework.shots.packed import BLOCK, Shots, words_for
@@ -57,8 +58,10 @@ class NoisyWalker:
         self._measured = np.arange(circuit.width) < (circuit.variables if reused else circuit.width)
         self._measured[self._pieces[:, 2:]] = True
 
+    coins = staticmethod(Walker.coins)
+
     def sample(self, angles: ArrayLike, shots: int, coins: Words) -> Shots:
-        """Draw fresh shots, with coins from `Walker.coins`."""
+        """Draw fresh shots."""
         angles = np.asarray(angles, dtype=float)
         if angles.shape != self._scales.shape:
             raise ValueError(f"The circuit has {len(self._scales)} parameters, not {angles.size}.")

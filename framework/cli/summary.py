@@ -125,6 +125,8 @@ def _scores(result: Result, cost_shown: bool) -> Iterator[Line]:
     if result.optimum is None:
         yield from _unproven(result)
     yield _probabilities(vars(result))
+    if result.clean_probability is not None:
+        yield "", f"{_percent(result.clean_probability)} run back cleanly, and show no error"
     if result.kept_share is not None:
         yield "Post-selection", f"keeps {_percent(result.kept_share)} of the shots"
     if untrained := result.untrained:

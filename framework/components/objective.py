@@ -61,7 +61,7 @@ class Objective:
         self.trace: list[float] = []
         self._sampler, self._cvar = sampler, cvar
         self._postselect = postselect and not must_learn_feasibility(plan)
-        self._report = report
+        self._report, self._cost = report, model.objective * model.sign
         self._scorer = Scorer(model, plan.violation and plan.violation * plan.penalty)
         self._scored: tuple[object, Scores] | None = None
         self._measured: tuple[Shots, Floats] | None = None
@@ -95,6 +95,10 @@ class Objective:
         if self._measured is None or self._measured[0] is not shots:
             self._measured = shots, self._scorer.distances(shots)
         return self._measured[1]
+
+    def costs(self, shots: Shots) -> Floats:
+        """sign · cost of each shot, feasible or not."""
+        return self._cost.on_shots(shots)
 
     def _charge(self, angles: ArrayLike) -> Floats:
         if self.remaining < 1:

@@ -57,6 +57,7 @@ class Result:
     fingerprint: str | None = None
     best_values: dict[str, float] | None = None
     dead_ends: bool = False
+    clean_probability: float | None = None
     read: list[str] = field(default_factory=list)
     caveats: list[str] = field(default_factory=list)
     nearest_miss: dict[str, Any] | None = None

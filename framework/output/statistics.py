@@ -9,7 +9,15 @@ from framework.jobs.result import Result
 
 # The fields of a result that are worth averaging.
 METRICS = (
-    *("feasible_probability", "optimal_probability", "kept_share", "best_cost", "optimum", "gap"),
+    *(
+        "feasible_probability",
+        "optimal_probability",
+        "kept_share",
+        "clean_probability",
+        "best_cost",
+        "optimum",
+        "gap",
+    ),
     *("final_energy", "evaluations", "seconds", "reference_seconds", "qubits", "parameters"),
     *("cnots", "two_qubit_depth", "routed_cnots", "routed_two_qubit_depth"),
     *("best_probability", "reference_cost", "reference_bound"),

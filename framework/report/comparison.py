@@ -11,12 +11,13 @@ from matplotlib.transforms import ScaledTranslation
 
 from framework.arrays import Floats
 from framework.report.groups import Group, identity, is_number
-from framework.report.metrics import FEASIBLE, OPTIMAL, Metric
+from framework.report.metrics import CLEAN, FEASIBLE, OPTIMAL, Metric
 from framework.report.pictures import COLOURS, MARKERS, WIDTH, Picture, fit, render, styled
 
 MAX_LINES = 12
 _NAMES = {FEASIBLE: "feasible probability (%)", OPTIMAL: "optimal probability (%)"}
-_AXIS_NAMES = {"simulator.noise": "two-qubit error rate (simulator.noise)"}
+_NOISE = "simulator.noise"
+_AXIS_NAMES = {_NOISE: "two-qubit error rate (simulator.noise)"}
 
 
 @styled()
@@ -34,6 +35,50 @@ def comparison_figure(groups: Sequence[Group], keys: Sequence[str]) -> Picture:
         if not all(is_number(group.config.get(key)) for group in groups):
             caption += f" A dashed level is a job that has no number for {key}."
     return render(figure, "comparison", "Comparison", caption)
+
+
+def split_by_size(groups: Sequence[Group]) -> tuple[list[Group], list[Group]]:
+    """The noisy groups that differ in the problem's size and the error rate alone, and the rest."""
+    families: dict[str, list[Group]] = {}
+    for group in groups:
+        alike = {
+            key: value
+            for key, value in group.config.items()
+            if key != _NOISE and not (key.startswith("problem.") and is_number(value))
+        }
+        if is_number(group.config.get(_NOISE)):
+            families.setdefault(identity(alike), []).append(group)
+    sized = max(families.values(), key=_count_sizes, default=[])
+    sized = sized if _count_sizes(sized) > 2 else []
+    return sized, [group for group in groups if group not in sized]
+
+
+@styled()
+def size_figure(groups: Sequence[Group]) -> Picture:
+    """A line for each error rate, against the number of variables."""
+    points = [
+        Group({_NOISE: one.config[_NOISE], "variables": one.results[0].variables}, [], one.results)
+        for one in groups
+    ]
+    keys, first = [_NOISE, "variables"], groups[0].results[0]
+    lines = split_lines(points, keys, "variables")
+    metrics = [m for m in (*_NAMES, CLEAN) if any(m.over(one.results).known for one in groups)]
+    caption = (
+        f"{first.problem}, {first.ansatz} ansatz, trained by {first.optimizer} under the noise. "
+        "Means over instances, with 95% confidence intervals."
+    )
+    for line in lines:
+        held = [one for one in line if (FEASIBLE.over(one.results).mean or 0) >= 50]
+        largest = f"up to {held[-1].config['variables']:,} variables" if held else "at no size here"
+        caption += (
+            f" At a rate of {line[0].config[_NOISE]:g}, half the shots are feasible {largest}."
+        )
+    figure = _draw_lines(lines, keys, "variables", metrics)
+    return render(figure, "sizes", "Noise and size", caption)
+
+
+def _count_sizes(groups: Sequence[Group]) -> int:
+    return len({group.results[0].variables for group in groups})
 
 
 def axis_key(groups: Sequence[Group], keys: Sequence[str]) -> str | None:
@@ -90,7 +135,11 @@ def _draw_lines(
                     ends = mean[0] - bars[0, 0], mean[0] + bars[1, 0]
                     axes.axhspan(*ends, color=colour, alpha=0.12, lw=0)
         _scale(axes, _numbers([group for line in lines for group in line], key))
-        axes.set(xlabel=_AXIS_NAMES.get(key, key), ylabel=_NAMES[metric], ylim=(-3, 103))
+        axes.set(
+            xlabel=_AXIS_NAMES.get(key, key),
+            ylabel=_NAMES.get(metric, metric.label),
+            ylim=(-3, 103),
+        )
         axes.grid(axis="y")
         _dodge(axes)
     if len(lines) > 1:

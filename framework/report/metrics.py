@@ -41,11 +41,13 @@ class Metric(NamedTuple):
 
 FEASIBLE = Metric("feasible_probability", "feasible (%)", "Trained", True, _PERCENT)
 OPTIMAL = Metric("optimal_probability", "optimal (%)", "Trained", True, _PERCENT)
+CLEAN = Metric("clean_probability", "clean (%)", "Trained", True, _PERCENT)
 _GAP = Metric("gap", "gap (%)", "Trained", True)
 _BEST = Metric("best_cost", "best cost", "Trained", bounds=UNBOUNDED)
 
 METRICS = (
     *(FEASIBLE, OPTIMAL, _GAP, _BEST),
+    CLEAN,
     Metric("kept_share", "kept (%)", "Trained", True, _PERCENT),
     *(
         metric._replace(field=f"untrained_{metric.field}", heading="Untrained")

@@ -11,7 +11,7 @@ from framework.errors import InputError
 from framework.output.files import write_csv
 from framework.output.store import load_jobs, replace_file
 from framework.report import overview, paper_circuits, paper_results, published
-from framework.report.comparison import comparison_figure
+from framework.report.comparison import comparison_figure, size_figure, split_by_size
 from framework.report.energy import energy_figure
 from framework.report.groups import Group, pool, swept_keys
 from framework.report.missing import missing_table, read_sweep
@@ -24,6 +24,7 @@ _OPTIONAL = (
     *(f"{name}.csv" for name in ("missing", "solution", "table1", "table2", "penalties")),
     *(f"{name}.tex" for name in ("missing", "solution", "table1", "table2", "penalties")),
     *("fig6.png", "fig6.pdf", "fig7.png", "fig7.pdf", "input.csv", "input.tex", "plan.png"),
+    *("sizes.png", "sizes.pdf"),
 )
 
 
@@ -37,6 +38,8 @@ def write_report(folder: Path) -> Path:
     jobs, sweep = load_jobs(folder), read_sweep(folder)
     groups = pool(jobs)
     keys = swept_keys(groups)
+    sized, compared = split_by_size(groups)
+    apart = swept_keys(compared)
     paper = _paper_parts(groups, keys)
     found = [
         missing_table(folder, jobs, sweep),
@@ -45,8 +48,9 @@ def write_report(folder: Path) -> Path:
         overview.summary_table(groups, keys),
         solution_table(jobs[0]) if len(jobs) == 1 else None,
         solution_picture(jobs[0]) if len(jobs) == 1 else None,
-        comparison_figure(groups, keys),
-        energy_figure(groups, keys),
+        comparison_figure(compared, apart) if compared else None,
+        size_figure(sized) if sized else None,
+        energy_figure(compared, apart) if compared else energy_figure(groups, keys),
         overview.settings_table(jobs, keys),
         overview.versions_table(jobs),
     ]

@@ -65,6 +65,7 @@ def make_answer(
         feasible_probability=outcome.feasible_probability,
         optimal_probability=None,
         best_probability=None if best is None else _share_at_best(model, outcome, best),
+        clean_probability=_clean_share(trained),
         kept_share=outcome.feasible_probability if settings.postselect else None,
         best_cost=cost,
         best_solution=None if best is None else model.names(best),
@@ -148,6 +149,13 @@ def _find(prepared: Prepared, final: Shots, log: Log) -> Found:
     if best is not None and (broken := model.broken(best)):
         raise RuntimeError(f"A shot that passed as feasible is not: {broken[0]}. This is a bug.")
     return Found(outcome, best, None if best is None else model.cost(best))
+
+
+def _clean_share(trained: Trained) -> float | None:
+    circuit, shots = trained.plan.circuit, trained.final.shots
+    if trained.sampler.noisy and isinstance(circuit, BranchingCircuit):
+        return shots.share(circuit.walker().clean(shots))
+    return None
 
 
 def _share_at_best(model: Model, outcome: Outcome, best: Solution) -> float:

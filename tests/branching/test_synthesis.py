@@ -1,11 +1,9 @@
 import numpy as np
 import oracles
 import pytest
-from qiskit import transpile
 from qiskit.quantum_info import Operator
 
 from framework import Gate, GateCircuit
-from fvqc_builtins.simulators.devices import measured
 
 SMALL = [
     *(("facility", {"facilities": n, "customers": m}) for n in (1, 2, 3) for m in (1, 2, 3)),
@@ -23,10 +21,7 @@ SMALL = [
 
 
 def counted_by_qiskit(circuit):
-    # Left to the transpiler, a gate with three controls would borrow idle qubits.
-    flat = transpile(
-        measured(circuit).decompose("mcx"), basis_gates=["u", "cx"], optimization_level=0
-    )
+    flat = circuit.to_cnots()
     return flat.count_ops().get("cx", 0), flat.depth(lambda step: step.name == "cx")
 
 
@@ -62,7 +57,7 @@ def test_lean_saves_cnots(name, sizes, paper, most):
 
 def test_the_seven_cnot_swap_is_a_controlled_swap():
     circuit = GateCircuit(3, [Gate("swap", (2, 0), (1,))])
-    lowered = measured(circuit).remove_final_measurements(inplace=False)
+    lowered = circuit.to_cnots()
     assert lowered.count_ops()["cx"] == 7
     assert Operator(lowered).equiv(Operator(circuit.to_qiskit([])))
 

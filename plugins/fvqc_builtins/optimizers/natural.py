@@ -4,12 +4,14 @@ One attempt settles on one solution, so this module chooses where further attemp
 ever chooses probabilities: no shot is repaired or changed.
 """
 
+import logging
 import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from framework import BranchingCircuit, Circuit, Floats, Objective, Unsupported, option
+from fvqc_builtins.optimizers.natural_noise import descend
 from fvqc_builtins.optimizers.natural_step import Attempt, Learner
 
 # The best attempt is trained on at this step, until for some evaluations in a row this share of its
@@ -19,7 +21,8 @@ _FINAL_STEP, _SETTLED, _IN_A_ROW = 0.5, 0.9999, 6
 _RESERVE = 60
 # The attempts that are kept, and those that start near them after each fresh one.
 _KEPT, _NEARBY = 5, 12
-_COMMON = 0.005
+# Shares of the shots: one that makes a solution common, and one of too few clean ones to rank.
+_COMMON, _FEW_CLEAN = 0.005, 0.02
 
 
 @dataclass
@@ -39,7 +42,12 @@ class Natural:
 
     def minimize(self, objective: Objective, start: Floats, rng: np.random.Generator) -> Floats:
         """Starts from the circuit's own probabilities, as random angles hide late options."""
-        learner = Learner(objective, self.elite)
+        if self.elite < objective.cvar < 1:
+            logging.getLogger("framework").warning(
+                f"cvar={objective.cvar:g} changes the reported energy, but not the training: "
+                f"natural learns from the best {self.elite:g} of the shots. Set optimizer.elite."
+            )
+        learner = Learner(objective, min(self.elite, objective.cvar))
         starts = _Starts(learner.circuit.start_probabilities(), rng)
         reserve, idle = min(_RESERVE, objective.remaining // 5), 0.0
         barring = False
@@ -49,6 +57,10 @@ class Natural:
                 Attempt(learner, starts.fresh(barring=barring)),
             )
             learner.learn(fresh, self.step)
+            if before is None and learner.clean_share < _FEW_CLEAN:
+                return learner.circuit.angles_for(
+                    descend(objective, learner.circuit.start_probabilities(), self.step)
+                )
             # If the best so far is common from the very start, training would only find it again.
             easy = before is not None and fresh.rank.ties(before.rank) and fresh.share > _COMMON
             if not easy:

@@ -65,6 +65,7 @@ class Learner:
         assert isinstance(objective.circuit, BranchingCircuit)
         self.circuit, self.walker = objective.circuit, objective.circuit.walker()
         self._objective, self._elite = objective, elite
+        self.clean_share = 1.0
 
     def converge(self, attempt: Attempt, step: float, reserve: int) -> Attempt:
         """Learn until the whole elite is as good as the best shot, or only `reserve` is left."""
@@ -114,7 +115,8 @@ class Learner:
         """The usable shots from the best, the share up to each, and every shot's distance."""
         masses = np.ones(shots.count) if shots.weights is None else shots.weights
         if self._objective.noisy:
-            masses = masses * self.walker.clean(shots)
+            clean = self.walker.clean(shots)
+            masses, self.clean_share = masses * clean, shots.share(clean)
         order, distances = np.flatnonzero(masses), np.zeros(shots.count)
         # Distances matter only if the elite may hold infeasible shots, which have the most energy.
         if masses[energies < energies.max()].sum() <= self._elite * masses.sum():

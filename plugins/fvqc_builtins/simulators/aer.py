@@ -5,12 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from framework import Circuit, InputError, Sampler, Unsupported, option
+from framework import Circuit, Sampler, Unsupported, option
 from fvqc_builtins.simulators.dense import refuse_too_large
+from fvqc_builtins.simulators.noise import CNOT, ONE_QUBIT, READOUT, Noisy
 
 
 @dataclass
-class Aer:
+class Aer(Noisy):
     """Qiskit Aer, with optional noise. The circuit is transpiled once."""
 
     method: str = option(
@@ -18,23 +19,16 @@ class Aer:
         "Aer's method; mps is short for matrix_product_state.",
         choices=("statevector", "matrix_product_state", "mps", "density_matrix"),
     )
-    noise: Any = option(
-        None, "The depolarising rate of a CNOT, or a device such as fake_guadalupe."
-    )
-    one_qubit_noise: float = option(
-        0.0, "The depolarising rate of other gates.", minimum=0, maximum=1
-    )
-    readout_noise: float = option(
-        0.0, "The chance that a measured bit flips.", minimum=0, maximum=1
-    )
+    # Without `since`, as ids have always covered these.
+    noise: Any = option(None, CNOT)
+    one_qubit_noise: float = option(0.0, ONE_QUBIT, minimum=0, maximum=1)
+    readout_noise: float = option(0.0, READOUT, minimum=0, maximum=1)
 
     def prepare(self, circuit: Circuit, *, shots: int | None, rng: np.random.Generator) -> Sampler:
         from fvqc_builtins.simulators import aer_backend
 
         method = "matrix_product_state" if self.method == "mps" else self.method
-        rates = self._rates()
-        if shots is None and (isinstance(self.noise, str) or any(rates)):
-            raise Unsupported("Noise is sampled, so it cannot be exact. Set shots=2000.")
+        rates = self.rates(shots, devices=True)
         if shots is None and circuit.measured > circuit.qubits:
             raise Unsupported(
                 "Aer cannot give exact probabilities with resets. Use simulator=auto."
@@ -47,17 +41,3 @@ class Aer:
         if isinstance(self.noise, str):
             return aer_backend.on_device(circuit, method, self.noise, shots, rng)
         return aer_backend.sampled(circuit, method, rates, shots, rng)
-
-    def _rates(self) -> tuple[float, float, float]:
-        others = self.one_qubit_noise, self.readout_noise
-        if isinstance(self.noise, str):
-            if any(others):
-                raise InputError(f"{self.noise} brings its own rates. Leave the other noise at 0.")
-            return 0, 0, 0
-        if (
-            self.noise is True
-            or not isinstance(self.noise, int | float | None)
-            or not 0 <= (self.noise or 0) <= 1
-        ):
-            raise InputError(f"simulator.noise={self.noise} is no rate from 0 to 1, and no device.")
-        return self.noise or 0, *others

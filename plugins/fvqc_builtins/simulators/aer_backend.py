@@ -45,8 +45,10 @@ def sampled(
         model.add_all_qubit_quantum_error(noise.depolarizing_error(one_qubit, 1), ["u"])
     if readout:
         model.add_all_qubit_readout_error([[1 - readout, readout], [readout, 1 - readout]])
-    ready = transpile(devices.measured(circuit), basis_gates=["u", "cx"], optimization_level=0)
-    return _sampler(AerSimulator(method=method, noise_model=model), ready, shots, rng, None)
+    backend = AerSimulator(
+        method=method, noise_model=model, shot_branching_enable=method == "statevector"
+    )
+    return _sampler(backend, circuit.to_cnots(measure=True), shots, rng, None)
 
 
 def on_device(

@@ -1,5 +1,6 @@
 """Pick the fastest simulator that is exact for a circuit."""
 
+import contextlib
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +10,7 @@ from fvqc_builtins.ansatzes.qaoa import GroverQaoa
 from fvqc_builtins.simulators.aer import Aer
 from fvqc_builtins.simulators.branching import Branching
 from fvqc_builtins.simulators.dense import Dense
+from fvqc_builtins.simulators.noise import Noisy
 from fvqc_builtins.simulators.subspace import Subspace
 
 # Up to here `dense` is faster than a matrix product state, however shallow the circuit.
@@ -18,11 +20,19 @@ _MAX_CROSSINGS = 6
 
 
 @dataclass
-class AutoSimulator:
+class AutoSimulator(Noisy):
     """The fastest of the built-in simulators that is exact for the circuit."""
 
     def prepare(self, circuit: Circuit, *, shots: int | None, rng: np.random.Generator) -> Sampler:
-        return _choose(circuit, shots).prepare(circuit, shots=shots, rng=rng)
+        if not (any(self.rates(shots, devices=True)) or isinstance(self.noise, str)):
+            return _choose(circuit, shots).prepare(circuit, shots=shots, rng=rng)
+        # Each of the first two refuses what it cannot run, a named device included.
+        for fast in (Branching, Dense):
+            with contextlib.suppress(Unsupported):
+                if fast is Branching or circuit.qubits <= _DENSE_QUBITS:
+                    return fast(**vars(self)).prepare(circuit, shots=shots, rng=rng)
+        method = "statevector" if circuit.qubits <= _DENSE_QUBITS else "mps"
+        return Aer(**vars(self), method=method).prepare(circuit, shots=shots, rng=rng)
 
 
 def _choose(circuit: Circuit, shots: int | None) -> Simulator:

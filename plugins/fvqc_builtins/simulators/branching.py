@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from framework import BranchingCircuit, Circuit, Sampler, Unsupported
+from fvqc_builtins.simulators.noise import Noisy
 
 
 @dataclass
-class Branching:
+class Branching(Noisy):
     """Walks a branching circuit once for all shots, bit-sliced. Exact, and linear in the gates."""
 
     def prepare(self, circuit: Circuit, *, shots: int | None, rng: np.random.Generator) -> Sampler:
@@ -17,8 +18,11 @@ class Branching:
                 "simulator=branching runs only circuits in which no paths interfere, such as those "
                 "of ansatz=feasible and ansatz=guided. Use simulator=auto."
             )
+        rates = self.rates(shots)
         if shots is None:
             return Sampler("branching", circuit.paths().at)
-        walker = circuit.walker()
+        walker = circuit.noisy_walker(*rates) if any(rates) else circuit.walker()
         coins = walker.coins(rng)
-        return Sampler("branching", lambda angles: walker.sample(angles, shots, coins))
+        return Sampler(
+            "branching", lambda angles: walker.sample(angles, shots, coins), noisy=any(rates)
+        )

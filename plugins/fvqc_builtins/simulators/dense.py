@@ -18,19 +18,26 @@ from framework import (
     option,
 )
 from fvqc_builtins.simulators.dense_program import TILE, Program, RealGate, compile_gates, make_real
+from fvqc_builtins.simulators.noise import Noisy
 
 # Below this many qubits, handing work to a thread takes longer than doing it.
 _THREADED_FROM = TILE + 6
 
 
 @dataclass
-class Dense:
+class Dense(Noisy):
     """A statevector of real numbers, worked through in tiles that fit the processor's cache."""
 
     threads: int | None = option(None, "Else OMP_NUM_THREADS, else every core.", minimum=1)
 
     def prepare(self, circuit: Circuit, *, shots: int | None, rng: np.random.Generator) -> Sampler:
         refuse_too_large(circuit, "dense", bytes_per_state=8, exact=shots is None)
+        if any(rates := self.rates(shots)) and shots:
+            from fvqc_builtins.simulators.dense_noise import Trajectories
+
+            refuse_too_large(circuit, "dense", bytes_per_state=32, exact=False)
+            noisy = Trajectories(circuit, rates)
+            return Sampler("dense", lambda angles: noisy.sample(angles, shots, rng), noisy=True)
         gates, width = make_real(circuit)
         refuse_too_large(circuit, "dense", 8 * 2 ** (width - circuit.qubits), exact=shots is None)
         state = _State(gates, circuit, width, self.threads or _default_threads())

@@ -8,7 +8,7 @@ from numba import njit
 from numpy.typing import NDArray
 
 from framework import Floats
-from framework.simd import exchange, kernel, less, load, splat, store, where
+from framework.simd import exchange, kernel, less, load, splat, store, total, where
 from fvqc_builtins.simulators.dense_program import RUN, TILE, H, X, Z
 
 Ints = NDArray[np.int64]
@@ -153,3 +153,55 @@ def measure(state: Floats, uniforms: Floats, bits: NDArray[np.uint64]) -> None:
         states = load(found, 64 * word, 64)
         for qubit in range(len(bits)):
             bits[qubit, word] = less(splat(0, 64), states & splat(1 << qubit, 64))
+
+
+@kernel
+def run_trajectories(
+    gates: Ints,
+    numbers: Floats,
+    angles: Floats,
+    sites: Ints,
+    errors: Ints,
+    ends: Ints,
+    uniforms: Floats,
+    size: int,
+) -> Ints:
+    """A basis state for each uniform number. Those up to ends[k] belong to pattern k.
+
+    A gate is its kind, parameter, target and the mask of its controls. A site is the number of
+    gates before it, and its two qubits. An error is 16 times its site, plus an X and a Z bit for
+    each qubit; the site after the last ends a pattern. Patterns come in order of their first error,
+    so that one clean state serves all up to there.
+    """
+    matrices, paulis = _matrices(gates, numbers, angles), np.array([[0.0, 1, 1, 0], [1, 0, 0, -1]])
+    clean, state, found = aligned(size), aligned(size), np.empty(len(uniforms), np.int64)
+    clean[:], masses = 0, np.empty(size // _RUN)
+    clean[0], shared, at = 1, 0, 0
+    for pattern in range(len(ends)):
+        done, site = -1, -1
+        while site < len(sites):
+            site, pauli, at = errors[at] >> 4, errors[at] & 15, at + 1
+            upto = sites[site, 0] if site < len(sites) else len(gates)
+            if done < 0:
+                for gate in range(shared, upto):
+                    _apply(clean, gates[gate, 2], gates[gate, 3], matrices[gate])
+                for index in range(0, size, _RUN):
+                    store(state, index, load(clean, index, _RUN))
+                shared = done = upto
+            for gate in range(done, upto):
+                _apply(state, gates[gate, 2], gates[gate, 3], matrices[gate])
+            for bit in range(4):  # Y is XZ up to a phase.
+                if pauli >> bit & 1:
+                    _apply(state, sites[site, 1 + bit // 2], 0, paulis[bit % 2])
+            done = upto
+        mass = 0.0
+        for run in range(len(masses)):
+            amplitudes = load(state, _RUN * run, _RUN)
+            masses[run] = mass = mass + total(amplitudes * amplitudes)
+        for shot in range(ends[pattern - 1] if pattern else 0, ends[pattern]):
+            run = min(np.searchsorted(masses, uniforms[shot] * mass, side="right"), len(masses) - 1)
+            left = uniforms[shot] * mass - (masses[run - 1] if run else 0.0)
+            for index in range(_RUN * run, _RUN * (run + 1)):
+                if left >= 0 and state[index]:
+                    found[shot], left = index, left - state[index] ** 2
+    return found

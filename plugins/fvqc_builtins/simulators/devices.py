@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import Any
 
 from qiskit import QuantumCircuit, transpile
-from qiskit.circuit.library import CCXGate
 
 from framework import Circuit, Floats, GateCounts, InputError, Unsupported
 
@@ -28,27 +27,6 @@ def fake_device(name: str) -> Any:
     raise InputError(f'There is no fake device "{name}". Choose from: {", ".join(sorted(fakes))}.')
 
 
-def measured(circuit: Circuit) -> QuantumCircuit:
-    """The measured circuit, each controlled swap as the seven CNOTs that the paper counts."""
-    swap = QuantumCircuit(3)
-    # CNOT, Toffoli, CNOT opens with CX(2, 1), H(2), CX(1, 2): a controlled iY, which takes one.
-    swap.sdg(1)
-    swap.cx(2, 1)
-    swap.s([1, 2])
-    swap.h(2)
-    for step in CCXGate().definition.data[2:]:
-        swap.append(step)
-    swap.cx(2, 1)
-    whole = circuit.to_qiskit(measure=True)
-    result = whole.copy_empty_like()
-    for step in whole.data:
-        if step.name == "cswap":
-            result.compose(swap, step.qubits, inplace=True)
-        else:
-            result.append(step, copy=False)
-    return result
-
-
 def route(
     circuit: Circuit, device: Any, optimization_level: int
 ) -> tuple[QuantumCircuit, GateCounts]:
@@ -61,7 +39,10 @@ def route(
     if circuit.measured > circuit.qubits and "reset" not in device.operation_names:
         raise Unsupported(f"{device.name} cannot reset a qubit. Use ansatz.reuse_ancilla=false.")
     ready = transpile(
-        measured(circuit), device, optimization_level=optimization_level, seed_transpiler=0
+        circuit.to_cnots(measure=True),
+        device,
+        optimization_level=optimization_level,
+        seed_transpiler=0,
     )
 
     def on_two_qubits(step: Any) -> bool:

@@ -23,7 +23,6 @@ class QiskitSampler:
     )
 
     def prepare(self, circuit: Circuit, *, shots: int | None, rng: np.random.Generator) -> Sampler:
-        from qiskit import transpile
 
         from fvqc_builtins.simulators import devices
         from fvqc_builtins.simulators.sampler_jobs import run_job
@@ -37,8 +36,7 @@ class QiskitSampler:
         if backend is None:
             backend = _backend_of(given)
         if backend is None:
-            flat = devices.measured(circuit)
-            ready, routed = transpile(flat, basis_gates=["u", "cx"], optimization_level=0), None
+            ready, routed = circuit.to_cnots(measure=True), None
         else:
             devices.check_shots(backend, shots)
             ready, routed = devices.route(circuit, backend, self.optimization_level)

@@ -1,0 +1,93 @@
+"""Noise on `dense`, by trajectories: each distinct pattern of Pauli errors is simulated once."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from framework import Circuit, Floats, Gate, GateCircuit, Shots, Unsupported
+from fvqc_builtins.simulators import dense_kernels
+from fvqc_builtins.simulators.dense_program import RUN, make_real
+from fvqc_builtins.simulators.noise import Rates
+
+
+class Trajectories:
+    def __init__(self, circuit: Circuit, rates: Rates) -> None:
+        if circuit.measured > circuit.qubits:
+            raise Unsupported("simulator=dense cannot reset a qubit. Use simulator=auto.")
+        self._circuit, self._readout = circuit, rates.readout
+        flat, gates, sites, chances = circuit.to_cnots(), list[Gate](), [], []
+        for step in flat.data:
+            wires = [flat.find_bit(qubit).index for qubit in step.qubits]
+            if step.name == "cx":
+                gates.append(Gate("x", (wires[1],), (wires[0],)))
+                chances.append(rates.cnot * 15 / 16)
+            elif step.name == "u":
+                gates += _as_gates(wires[0], *step.params)
+                chances.append(rates.one_qubit * 3 / 4)
+            elif step.name == "barrier":
+                continue
+            else:
+                raise Unsupported(f'The circuit holds a "{step.name}". Use simulator=aer.')
+            sites.append((len(gates), wires[0], wires[-1]))
+        real, width = make_real(GateCircuit(circuit.qubits, gates))
+        rows = [(g.kind, g.parameter, g.target, sum(1 << q for q in g.controls)) for g in real]
+        self._gates = np.array(rows, np.int64).reshape(-1, 4)
+        self._numbers = np.array([(g.scale, g.offset) for g in real], float).reshape(-1, 2)
+        self._sites = np.array(sites, np.int64).reshape(-1, 3)
+        self._chances, self._size = np.array(chances), 1 << max(width, RUN)
+
+    def sample(self, angles: Floats, shots: int, rng: np.random.Generator) -> Shots:
+        angles = np.asarray(angles, dtype=float)
+        if angles.shape != (self._circuit.parameters,):
+            raise ValueError(f"The circuit has {self._circuit.parameters} parameters.")
+        errors: dict[int, list[int]] = {}
+        counts = rng.binomial(shots, self._chances)
+        for site in np.flatnonzero(counts).tolist():
+            paulis = rng.integers(
+                1, 4 if self._sites[site, 1] == self._sites[site, 2] else 16, counts[site]
+            )
+            for shot, pauli in zip(
+                rng.choice(shots, counts[site], replace=False).tolist(),
+                paulis.tolist(),
+                strict=True,
+            ):
+                errors.setdefault(shot, []).append(16 * site + pauli)
+        alike: dict[tuple[int, ...], list[int]] = {}
+        for shot in range(shots):
+            # The end counts as a last site, so that patterns sort by their first error.
+            alike.setdefault((*errors.get(shot, ()), 16 * len(self._sites)), []).append(shot)
+        patterns = sorted(alike)
+        found = dense_kernels.run_trajectories(
+            self._gates,
+            self._numbers,
+            angles,
+            self._sites,
+            np.array([error for pattern in patterns for error in pattern]),
+            np.cumsum([len(alike[pattern]) for pattern in patterns]),
+            rng.random(shots),
+            self._size,
+        )
+        states = np.empty(shots, np.int64)
+        states[[shot for pattern in patterns for shot in alike[pattern]]] = found
+        bits = states[:, None] >> np.arange(self._circuit.qubits) & 1
+        return Shots.from_array(
+            bits ^ (rng.random(bits.shape) < self._readout) if self._readout else bits
+        )
+
+
+def _as_gates(qubit: int, theta: Any, phi: Any, lam: Any) -> list[Gate]:
+    """u(θ, φ, λ) is P(λ), Ry(θ), P(φ). A phase of π is a Z, which keeps amplitudes real."""
+    gates = []
+    for name, angle in (("p", lam), ("ry", theta), ("p", phi)):
+        if parameters := [*getattr(angle, "parameters", ())]:
+            slope = angle.gradient(parameters[0])
+            if parameters[1:] or getattr(slope, "parameters", None):
+                raise Unsupported(f"The angle {angle} is not linear. Use simulator=aer.")
+            offset = float(angle.bind({parameters[0]: 0}))
+            gates.append(Gate(name, (qubit,), (), parameters[0].index, complex(slope).real, offset))
+        elif name == "p" and math.isclose(abs(float(angle)), math.pi):
+            gates.append(Gate("z", (qubit,)))
+        elif float(angle):
+            gates.append(Gate(name, (qubit,), offset=float(angle)))
+    return gates
