@@ -13,7 +13,8 @@ import numpy as np
 import qulacs
 from harness import SHOTS, Case, median_seconds
 from qiskit import ClassicalRegister, transpile
-from qiskit_aer import AerSimulator
+from qiskit.transpiler.passes import Optimize1qGatesDecomposition
+from qiskit_aer import AerSimulator, noise
 from qulacs.circuit import QuantumCircuitOptimizer
 
 from framework import Floats, Gate
@@ -56,6 +57,29 @@ def aer(case: Case, method: str) -> Iterator[Evaluate]:
     for fusion, aer_binds in product((True, False) if wide else (True,), binders):
         backend = AerSimulator(method=method, max_parallel_threads=1, fusion_enable=fusion)
         yield partial(evaluate, backend, aer_binds)
+
+
+def noisy_aer(case: Case, rate: float, methods: Sequence[str]) -> Iterator[tuple[str, Evaluate]]:
+    """Depolarising CNOTs. One-qubit gates are merged, as they have no errors here."""
+    size, energies = len(case.model.variables), _energies(case)
+    model = noise.NoiseModel(["u", "cx"])
+    model.add_all_qubit_quantum_error(noise.depolarizing_error(rate, 2), ["cx"])
+    ready = case.plan.circuit.to_cnots()
+    ready.add_register(ClassicalRegister(size))
+    ready.measure(range(size), range(size))
+
+    def evaluate(backend: AerSimulator, angles: Floats) -> float:
+        bound = Optimize1qGatesDecomposition(["u"])(ready.assign_parameters(angles))
+        counts = backend.run(bound, shots=SHOTS).result().data()["counts"]
+        return (
+            float(energies(np.array([int(key, 16) for key in counts])) @ [*counts.values()]) / SHOTS
+        )
+
+    for name in methods:
+        method, *branching = name.split()
+        more = dict.fromkeys(["shot_branching_enable", "shot_branching_sampling_enable"], True)
+        options = {"noise_model": model, "max_parallel_threads": 1} | (more if branching else {})
+        yield name, partial(evaluate, AerSimulator(method=method, **options))
 
 
 def qulacs_variants(case: Case) -> Iterator[Evaluate]:

@@ -45,9 +45,9 @@ def sampled(
         model.add_all_qubit_quantum_error(noise.depolarizing_error(one_qubit, 1), ["u"])
     if readout:
         model.add_all_qubit_readout_error([[1 - readout, readout], [readout, 1 - readout]])
-    backend = AerSimulator(
-        method=method, noise_model=model, shot_branching_enable=method == "statevector"
-    )
+    # With read-out errors, the shots of Aer 0.18's branching fail a test of their distribution.
+    branching = method == "statevector" and not readout
+    backend = AerSimulator(method=method, noise_model=model, shot_branching_enable=branching)
     return _sampler(backend, circuit.to_cnots(measure=True), shots, rng, None)
 
 

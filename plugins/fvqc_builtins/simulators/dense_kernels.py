@@ -16,6 +16,7 @@ Ints = NDArray[np.int64]
 _RUN = 1 << RUN
 # For each mask of the three lowest qubits, the lanes in which they are all 1.
 _LANES = np.array([sum(1 << lane for lane in range(8) if lane & mask == mask) for mask in range(8)])
+_X_AND_Z = np.array([[0.0, 1, 1, 0], [1, 0, 0, -1]])
 _inline = njit(inline="always")
 
 
@@ -173,7 +174,7 @@ def run_trajectories(
     each qubit; the site after the last ends a pattern. Patterns come in order of their first error,
     so that one clean state serves all up to there.
     """
-    matrices, paulis = _matrices(gates, numbers, angles), np.array([[0.0, 1, 1, 0], [1, 0, 0, -1]])
+    matrices, paulis = _matrices(gates, numbers, angles), _X_AND_Z.copy()
     clean, state, found = aligned(size), aligned(size), np.empty(len(uniforms), np.int64)
     clean[:], masses = 0, np.empty(size // _RUN)
     clean[0], shared, at = 1, 0, 0
