@@ -56,11 +56,11 @@ def set_up(values: Mapping[str, Any], folder: Path | None) -> Setup:
     options.check(settings)
     listed += options.walk(settings)
     config = {key: options.plain(value) for key, value, *_ in listed}
-    unhashed = [
-        key
-        for key, _, field, _ in listed
-        if field and field.metadata.get("since") and config[key] == options.plain(field.default)
-    ]
+    later = {key: field for key, _, field, _ in listed if field and field.metadata.get("since")}
+    unhashed = [key for key, field in later.items() if config[key] == options.plain(field.default)]
+    # 0.1.0 minimised every table, so saying so must keep its results. The digest has the sense.
+    if config.get("problem.sense") == "minimize" and "problem.sense" in later:
+        unhashed.append("problem.sense")
     # A URI may hold a password, and where a job is logged is no part of what it computes.
     del config["tracking.uri"]
     problem, ansatz, simulator, optimizer = components

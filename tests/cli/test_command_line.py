@@ -67,7 +67,7 @@ def test_help_and_list_import_nothing_heavy(tmp_path, command):
     ("arguments", "message"),
     [
         ("problem=knapsack", 'no problem "knapsack". Choose from: assignment, facility'),
-        ("experiment=best", "Choose from: paper, solve"),
+        ("experiment=best", "Choose from: noise, paper, solve"),
         ("problem.facilities=many", "problem.facilities: Value 'many'"),
         ("problem.facilities=0", "at least 1"),
         ("problem.workers=2", "belongs to problem=assignment or problem=shift"),

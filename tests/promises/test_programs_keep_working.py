@@ -98,3 +98,10 @@ def test_a_construction_keeps_its_gates_as_long_as_it_keeps_its_words(released):
     today = surface.circuits()
     for case, (words, gates) in released["circuits"].items():
         assert today[case][0] != words or today[case][1] == gates, case
+
+
+def test_saying_that_a_table_is_minimised_keeps_its_id():
+    def id_with(**options):
+        return run({"name": "assignment", **options}, evaluations=10)[0].id
+
+    assert id_with() == id_with(sense="minimize") != id_with(sense="maximize")

@@ -7,6 +7,7 @@ template: |
     python -m framework [KEY=VALUE ...]     run one job, such as problem=facility ansatz=feasible
     python -m framework -m KEY=A,B ...      sweep; add hydra/launcher=joblib to use every core
     python -m framework experiment=paper    the paper's whole experiment
+    python -m framework experiment=noise    how much feasibility survives noise
     python -m framework experiment=solve problem=NAME problem.file=FILE
                                             the setting for finding the answer
     python -m framework list                every component and option

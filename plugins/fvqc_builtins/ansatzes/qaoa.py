@@ -52,6 +52,8 @@ class Qaoa:
         assert isinstance(base, BranchingCircuit)
         # A problem's own forwarding operations have no order to depend on.
         compiled = construction != "forwarding operations"
+        if self.start == "cold" and "guards" in construction:
+            construction += ", at near-even odds"
         construction = f"Grover mixer, {self.start} start from {construction}"
 
         def grover(angles: Floats) -> Plan:
