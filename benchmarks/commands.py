@@ -21,7 +21,6 @@ from typing import Any
 
 import harness
 import numpy as np
-import peers
 from harness import duration, median_seconds
 from scipy.optimize import minimize
 
@@ -65,6 +64,8 @@ def seconds_to_answer(folder: str, *arguments: str) -> float:
 
 def plain_training(ansatz: Any, seed: int) -> float:
     """The seconds that Aer and SciPy's COBYLA take to train one instance, without any set-up."""
+    import peers  # It needs the extra "bench", which the other measurements do not.
+
     case = harness.make_case("facility", ansatz, seed)
     start = case.plan.circuit.initial_angles(np.random.default_rng(seed))
     energy = peers.fastest(list(peers.aer(case, "statevector")), start)
