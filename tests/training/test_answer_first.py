@@ -9,6 +9,7 @@ import subprocess
 import sys
 import time
 import types
+from contextlib import closing
 
 import numpy as np
 import oracles
@@ -28,6 +29,7 @@ from framework import (
     run,
 )
 from framework.cli.summary import print_scores
+from framework.model.search import Searcher
 
 QUICK = {"optimizer": "spsa", "evaluations": 4}
 TWO = Model("ab", linear=[1, -2])
@@ -278,6 +280,17 @@ def test_without_a_proof_the_solvers_best_and_its_bound_are_given(rewritten):
         bits = [name in result.reference_values for name in model.variables]
         assert model.cost(bits) == result.reference_cost
     json.loads(result.to_json())
+
+
+@pytest.mark.parametrize("sense", ["minimize", "maximize"])
+def test_the_search_for_a_tour_gives_a_bound_on_its_way(sense):
+    tour = oracles.instance("tsp", cities=12, sense=sense)
+    with closing(Searcher()) as searcher:
+        searcher.start(tour.model, tour.solve_exactly, 600)
+        searcher.wait()
+        found = searcher.finish()
+    energy = tour.model.sign * tour.model.cost(found.proven)
+    assert energy - 0.3 * abs(energy) < found.bound <= energy + 1e-9
 
 
 def test_the_summary_says_what_is_known_without_a_proof(capsys):
