@@ -6,6 +6,7 @@ FVQC_DATA=path/to/instances python benchmarks/noise.py
 import time
 from collections.abc import Iterator
 from functools import partial
+from typing import Any
 
 import harness
 import numpy as np
@@ -55,7 +56,7 @@ def beside_clean() -> Iterator[list[str]]:
 
 
 def training() -> Iterator[list[str]]:
-    settings = harness.SOLVE | {"ansatz": {"name": "auto", "synthesis": "lean"}}
+    settings: dict[str, Any] = harness.SOLVE | {"ansatz": {"name": "auto", "synthesis": "lean"}}
     case = make_case(public("cap131"), settings["ansatz"])
     for rate in (1e-4, 1e-3):
         simulator, reference = {"name": "auto", "noise": rate}, {"optimum": CAP131}
@@ -90,7 +91,7 @@ def without_the_zs() -> Iterator[list[str]]:
 
 if __name__ == "__main__":
     harness.use_one_thread()
-    columns = ("circuit at 0.001", "qubits", "clean", "noisy", "ratio", "peak memory")
+    columns: Any = ("circuit at 0.001", "qubits", "clean", "noisy", "ratio", "peak memory")
     harness.print_table(columns, beside_clean())
     columns = ("circuit at 0.01", "qubits", "time", "Aer's fastest", "its time", "ratio")
     harness.print_table(columns, beside_aer())

@@ -45,7 +45,7 @@ class NoisyWalker:
     ) -> None:
         self._scales, self._readout = circuit.scales, float(rates[2])
         known: dict[tuple[object, ...], int] = {}
-        shapes, pieces = [], array("i")
+        shapes, pieces = list[_Shape](), array("i")
         for piece in lean_pieces(circuit) if lean else (Piece([step]) for step in circuit.read()):
             wires, angle, local = _localise(piece)
             if (key := (piece.initial, *local)) not in known:

@@ -105,7 +105,7 @@ def walk_noisily(
                 shot, chance = np.int64(spare[left] & np.uint64(2047)), _uniform(spare[left])
                 if shot >= shots:
                     continue
-                word, bit, state, outcome = shot >> 6, np.uint64(shot & 63), 0, 0
+                word, bit, state, outcome = shot >> 6, np.uint64(shot & 63), np.int64(0), 0
                 for wire in range(size):
                     held = before[np.uint64(BLOCK * wire + word)] >> bit & np.uint64(1)
                     state |= np.int64(held) << wire

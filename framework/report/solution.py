@@ -46,6 +46,10 @@ def solution_table(job: SavedJob) -> Table:
         f"Instance {result.instance}: the {noun} is {result.best_cost:,.12g}, and the optimum is "
         f"{optimum}."
     )
+    if result.optimum is None and result.reference_cost is not None:
+        caption += f" The exact solver got to {result.reference_cost:,.12g}."
+    if result.optimum is None and result.reference_bound is not None:
+        caption += f" No solution is better than {result.reference_bound:,.12g}."
     header, *rows = _own_words(job, result) or [
         ["variable", "value"],
         *([name, str(value)] for name, value in (result.best_values or {"(all)": 0}).items()),

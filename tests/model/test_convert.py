@@ -2,6 +2,7 @@ import itertools
 import sys
 
 import numpy as np
+import oracles
 import pytest
 
 from framework import InputError, from_opt_mapper
@@ -54,8 +55,7 @@ def test_integers_spins_and_products_agree_with_the_mapper(sense):
     model = from_opt_mapper(problem)
     found = {
         tuple(model.values(bits).values()): model.objective(bits)
-        for bits in itertools.product([0, 1], repeat=len(model.variables))
-        if model.is_feasible(bits)
+        for bits in oracles.feasible_set(model)
     }
     assert found == pytest.approx(expected)
     assert len(found) > 4

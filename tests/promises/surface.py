@@ -126,7 +126,11 @@ def configs():
         }
     shared = found["problem=facility"].items()
     return {"": dict(shared)} | {
-        choice: {key: value for key, value in values.items() if (key, value) not in shared}
+        choice: {
+            key: value
+            for key, value in values.items()
+            if (key, value) not in shared or key.startswith(choice.split("=")[0])
+        }
         for choice, values in found.items()
     }
 

@@ -9,12 +9,13 @@ def _feasible_set(model):
     """By brute force, as sorted numbers whose bit i is variable i."""
     size = len(model.variables)
     bits = np.arange(2**size)[:, None] >> np.arange(size) & 1
-    # A loose filter first, for speed. The model itself has the last word.
-    near = np.ones(len(bits), dtype=bool)
+    # Where rounding could decide, the model itself has the last word.
+    near, clear = np.ones((2, len(bits)), dtype=bool)
     for row in model.constraints:
         sums = bits[:, list(row.terms)] @ np.array(list(row.terms.values()))
         near &= (row.lower - 10 * row.tolerance <= sums) & (sums <= row.upper + 10 * row.tolerance)
-    return [number for number in np.flatnonzero(near).tolist() if model.is_feasible(bits[number])]
+        clear &= (row.lower <= sums) & (sums <= row.upper)
+    return [n for n in np.flatnonzero(near).tolist() if clear[n] or model.is_feasible(bits[n])]
 
 
 @pytest.fixture

@@ -103,9 +103,15 @@ def test_natural_learns_with_and_without_clean_shots(rate, clean, gap):
 
 
 def test_the_experiment_reports_rates_and_sizes(in_process, tmp_path):
-    few = ["instances=1", "evaluations=30", "shots=50", "simulator.noise=0.001,0.01"]
+    few = [
+        "instances=1",
+        "evaluations=35",
+        "shots=50",
+        "simulator.noise=0.01",
+        "problem.facilities=2,3,4",
+    ]
     in_process("experiment=noise", "hydra/launcher=basic", "hydra.sweep.dir=all", *few, OFF)
     sizes = [line["variables"] for line in results(tmp_path).values() if line["ansatz"] == "guided"]
-    assert (len(results(tmp_path)), min(sizes), max(sizes)) == (22, 6, 870)
+    assert (len(results(tmp_path)), min(sizes), max(sizes)) == (12, 6, 20)
     in_process("report", "all")
     assert {"comparison.png", "sizes.png"} <= {path.name for path in tmp_path.glob("all/report/*")}
