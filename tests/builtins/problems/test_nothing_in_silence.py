@@ -221,3 +221,9 @@ def test_the_report_shows_the_reading_the_caveats_and_the_picture(tmp_path):
 def test_infinity_is_saved_as_strict_json(tmp_path):
     run({"name": "tsp", "missing": math.inf}, folder=tmp_path, tracking={"enabled": False}, **QUICK)
     json.loads((tmp_path / "job.json").read_text(), parse_constant=pytest.fail)
+
+
+@pytest.mark.parametrize(("capacity", "warnings"), [(0, 0), (1, 1)])
+def test_capacities_that_are_all_0_are_none(tmp_path, capacity, warnings):
+    (file := tmp_path / "sites.txt").write_text(f"2 1\n{capacity} 5\n{capacity} 7\n2 3 4\n")
+    assert len(run({"name": "facility", "file": file}, **QUICK)[0].caveats) == warnings

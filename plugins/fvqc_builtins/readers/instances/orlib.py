@@ -64,7 +64,7 @@ def _or_library(path: str, body: str, facilities: int, customers: int, line: int
     sites = numbers[: 2 * facilities].reshape(facilities, 2).T.copy()
     served = numbers[2 * facilities :].reshape(customers, facilities + 1).T.copy()
     lines = {"fixed": Line(sites[1], "the file"), "demand": Line(served[0], "the file")}
-    if not unstated:
+    if not unstated and sites[0].any():  # Files with no capacities write 0 for all.
         lines["capacity"] = Line(sites[0], "the file")
     return CostTable(None, None, served[1:], lines, origin=_ORIGIN, published=True)
 
