@@ -34,7 +34,10 @@ def beside_aer() -> Iterator[list[str]]:
         case, times = make_case(facility(3, 3), ansatz), {}
         angles = case.plan.circuit.initial_angles(np.random.default_rng(1))
         ours = case.objective({"name": "auto", "noise": 0.01})
-        _, energies, mean = ours.evaluate(angles)
+        shots, energies, _ = ours.evaluate(angles)
+        # The peer gives an infeasible shot its plain cost.
+        energies = energies if case.plan.violation else ours.costs(shots)
+        mean = energies.mean()
         for name, peer in peers.noisy_aer(case, 0.01, methods):
             began = time.perf_counter()
             found, times[name] = peer(angles), time.perf_counter() - began
