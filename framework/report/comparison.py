@@ -175,7 +175,8 @@ def _scale(axes: Axes, values: list[float]) -> None:
             axes.xaxis.set_minor_locator(NullLocator())
     # Matplotlib's labels on a log axis are formulas, which the style leaves unparsed.
     axes.xaxis.set_major_formatter(lambda value, _: f"{value:g}")
-    if _narrowest(places) > 0.022 * max(4, *(len(f"{value:g}") for value in values)):
+    digit = 0.011 * max(2, len(axes.figure.axes))  # its width, as a share of one panel
+    if _narrowest(places) > digit * max(4, *(len(f"{value:g}") for value in values)):
         axes.set_xticks(values)
     elif axes.get_xscale() == "linear":
         whole = all(float(value).is_integer() for value in values)
