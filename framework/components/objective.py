@@ -90,6 +90,9 @@ class Objective:
         drawn = self._sampler.sample_many(charged)
         return [self._record(*pair).value for pair in zip(charged, drawn, strict=True)]
 
+    def note_restart(self) -> None:
+        """Say that the next evaluation begins a new attempt, so that plots can mark the jump."""
+
     def distances(self, shots: Shots) -> Floats:
         """How far each shot is from feasible: 0 if it is, else about the number of broken rows."""
         if self._measured is None or self._measured[0] is not shots:

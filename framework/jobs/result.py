@@ -65,6 +65,7 @@ class Result:
     reference_cost: float | None = None
     reference_values: dict[str, float] | None = None
     reference_bound: float | None = None
+    restarts: list[int] = field(default_factory=list)
 
     def to_json(self) -> str:
         """One line of strict JSON, with no line break."""

@@ -80,6 +80,7 @@ def make_answer(
         final_energy=trained.final.value,
         seconds=seconds,
         energy_trace=trained.log.trace,
+        restarts=[at for at in trained.log.restarts if at <= len(trained.log.trace)],
         angles=trained.angles.tolist(),
         version=product_version(),
         fingerprint=circuit.fingerprint(),

@@ -23,6 +23,7 @@ class Log:
 
     report: Callable[[int, float], None] | None = None
     trace: list[float] = field(default_factory=list)
+    restarts: list[int] = field(default_factory=list)
     best_shot: Solution | None = None
     best_energy: float = math.inf
     # Kept only until a shot is feasible.
@@ -33,6 +34,10 @@ class Log:
         self.trace.append(energy)
         if self.report:
             self.report(len(self.trace), energy)
+
+    def note_restart(self) -> None:
+        if self.trace and len(self.trace) + 1 not in self.restarts[-1:]:
+            self.restarts.append(len(self.trace) + 1)
 
 
 class Logged(Objective):
@@ -57,6 +62,9 @@ class Logged(Objective):
         """Evaluate outside the budget and the trace, once training is over."""
         self.remaining, self._report = 1, None
         return self.evaluate(angles)
+
+    def note_restart(self) -> None:
+        self._log.note_restart()
 
     def _score(self, shots: Shots) -> Scores:
         scores, log = super()._score(shots), self._log
@@ -102,6 +110,7 @@ def _start(
     prepared: Prepared, log: Log, draws: np.random.Generator, moves: np.random.Generator
 ) -> _Start:
     plan, sampler, trained = prepared.plans[0], prepared.sampler, []
+    log.note_restart()
     for budget in prepared.budgets:
         objective = Logged(prepared, plan, sampler, budget, log)
         trained.append(_minimize(prepared, objective, plan.circuit.initial_angles(draws), moves))

@@ -56,6 +56,7 @@ class Natural:
                 next(iter(starts.kept), None),
                 Attempt(learner, starts.fresh(barring=barring)),
             )
+            objective.note_restart()
             learner.learn(fresh, self.step)
             if before is None and learner.clean_share < _FEW_CLEAN:
                 return learner.circuit.angles_for(
@@ -68,6 +69,7 @@ class Natural:
             known = starts.note_fresh(fresh, keep=not easy)
             for turn in range(_NEARBY if self.patience and not known else 0):
                 if objective.remaining > reserve:
+                    objective.note_restart()
                     nearby = Attempt(learner, starts.nearby(None if turn else fresh))
                     starts.keep(learner.converge(nearby, min(2 * self.step, 1), reserve))
             barring = known and not (easy or barring)
