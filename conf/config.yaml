@@ -17,6 +17,7 @@ instances: 1
 starts: 1
 shots: 2000
 evaluations: 300
+initial_angles: null
 cvar: 1.0
 postselect: false
 export: false

@@ -17,13 +17,15 @@ from framework.components.protocols import Ansatz, Optimizer, Problem, Simulator
 from framework.errors import InputError, Unsupported
 from framework.host.hooks import Register, hookimpl
 from framework.jobs.job import Job
-from framework.jobs.result import Result
 from framework.limits import check_size, memory_shortfall
 from framework.model.convert import from_opt_mapper
 from framework.model.model import Model
 from framework.model.program import Program
 from framework.model.quadratic import Quadratic
 from framework.model.rows import Constraint
+from framework.report import write_report
+from framework.results.loading import load
+from framework.results.result import Result
 from framework.runner import run
 from framework.shots.packed import Shots
 
@@ -59,7 +61,9 @@ __all__ = [
     "check_size",
     "from_opt_mapper",
     "hookimpl",
+    "load",
     "memory_shortfall",
     "option",
     "run",
+    "write_report",
 ]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
 from os import PathLike
@@ -12,20 +12,29 @@ from typing import Any, NamedTuple
 
 from filelock import FileLock, Timeout
 
-from framework.components.instance import Instance, as_solution
+from framework.arrays import Floats
 from framework.errors import InputError
 from framework.host.observers import checked
 from framework.host.registry import installed, plugin_manager
 from framework.host.setup import Setup, set_up
 from framework.jobs.ids import content_id, model_digest
-from framework.jobs.result import Result, warn_of_mixed_versions
+from framework.jobs.result import Result as ResultData
+from framework.jobs.result import warn_of_mixed_versions
 from framework.jobs.settings import Settings
 from framework.jobs.watcher import Watcher
 from framework.output.files import Files
+from framework.output.progress import JobProgress
 from framework.output.store import ResultStore
 from framework.output.tracking import Tracker
+from framework.results.loading import read_initial_angles
+from framework.results.origin import Origin, check_saved
+from framework.results.recipe import Live
+from framework.results.result import Result, tied
 
 _log = logging.getLogger("framework")
+
+# Up to this many variables in all, results keep their instances and circuits in memory.
+_KEPT_VARIABLES = 10_000
 
 
 def run(
@@ -36,18 +45,21 @@ def run(
     optimizer: Any = "cobyla",
     folder: str | PathLike[str] | None = None,
     observers: Iterable[object] = (),
+    progress: bool | None = None,
     **settings: Any,
 ) -> list[Result]:
     """Run one job, as the command line does, and return a result for each instance.
 
     Args:
-        problem: A name, a mapping with "name" and options, a component, an `Instance` or a `Model`.
+        problem: A name, a mapping with "name" and options, a component, an `Instance`, a
+            `Model`, or a model of PuLP, Pyomo, docplex, dimod or opt-mapper.
         ansatz: A name, a mapping with "name" and options, or a component.
         simulator: Likewise.
         optimizer: Likewise.
         folder: Where to write the files, resuming what is there. Without one, nothing is written
             and nothing is logged to MLflow.
         observers: Objects with `hookimpl` methods, in addition to those of installed plugins.
+        progress: Whether to show a bar. By default, it shows in a notebook and in a terminal.
         settings: The other configuration keys, such as `seed=1` or `reference={"optimum": 7}`.
 
     >>> [result] = run({"name": "assignment", "workers": 4, "jobs": 3}, optimizer="natural")
@@ -61,10 +73,22 @@ def run(
             'experiment=solve is ansatz="auto", optimizer="natural", evaluations=3000.'
         )
     chosen = {"problem": problem, "ansatz": ansatz, "simulator": simulator, "optimizer": optimizer}
-    setup = set_up(chosen | settings, None if folder is None else Path(folder))
+    setup = make_setup(chosen | settings, None if folder is None else Path(folder))
     if folder is None and setup.settings.export:
         raise InputError("export=True needs somewhere to write. Give folder= as well.")
-    return run_job(setup, observers).results
+    if progress is False:
+        return run_job(setup, observers).results
+    from framework.output.display import display_for_python
+
+    followed = JobProgress()
+    with display_for_python(followed.status, always=bool(progress)):
+        return run_job(setup, observers, followed).results
+
+
+def make_setup(values: Mapping[str, Any], folder: Path | None) -> Setup:
+    """`set_up`, once any earlier run that the values name has been read."""
+    initial = read_initial_angles(values.get("initial_angles"), folder)
+    return set_up({**values, "initial_angles": initial}, folder)
 
 
 class Finished(NamedTuple):
@@ -85,7 +109,7 @@ def run_job(
     tracker = tracker or Tracker(setup.settings.tracking)
     writers = [Files(setup), tracker] if job.folder else []
     plugins = (plugin for _, plugin in installed().plugins)
-    hooks = plugin_manager([*writers, *checked(observers), *plugins]).hook
+    hooks = plugin_manager([*writers, watcher, *checked(observers), *plugins]).hook
     with _open_store(setup) as store:
         hooks.on_job_start(job=job)
         results = _solve_all(setup, store, hooks, watcher)
@@ -105,45 +129,42 @@ def _solve_all(
 ) -> list[Result]:
     from framework.training.solver import Solver
 
-    job, results = setup.job, []
+    job, recipe, results = setup.job, Live(setup), list[Result]()
+    origins: dict[int, Origin] = {}
 
-    def report(index: int, evaluation: int, energy: float) -> None:
-        hooks.on_evaluation(job=job, instance=index, evaluation=evaluation, energy=energy)
+    def report(index: int, evaluation: int, energy: float, angles: Floats) -> None:
+        hooks.on_evaluation(
+            job=job, instance=index, evaluation=evaluation, energy=energy, angles=angles
+        )
 
-    def save(result: Result) -> None:
+    def save(data: ResultData) -> None:
         if store:
-            store.save(result)
-        results.append(result)
+            store.save(data)
+        results.append(tied(data, origins[data.instance]))
 
-    def announce(result: Result) -> None:
-        hooks.on_result(job=job, result=result)
+    def announce() -> None:
+        hooks.on_result(job=job, result=results[-1])
 
     with Solver(setup, watcher, save, announce) as solver:
-        for index in range(setup.settings.instances):
+        for index in range(count := setup.settings.instances):
             watcher.stage("reading the problem", index)
             instance = job.instance(index)
             if index == 0 and (lines := instance.describe_input()):
                 _log.info("%s", "\n  ".join(lines))
             digest = model_digest(instance.model)
             result_id = content_id(setup.identity, index, digest)
+            small = count * len(instance.model.variables) <= _KEPT_VARIABLES
+            origin = origins[index] = Origin(recipe, instance if small else None)
             if store and store.holds(result_id):
                 solver.score()  # The folder's lines stay in order.
-                results.append(store.reuse(index, result_id))
-                _check_saved(instance, results[-1])
+                results.append(tied(store.reuse(index, result_id), origin))
+                check_saved(instance, results[-1])
             else:
-                solver.solve(index, instance, digest, result_id, partial(report, index))
+                origin.keep(
+                    solver.solve(index, instance, digest, result_id, partial(report, index))
+                )
         solver.score()
     return results
-
-
-def _check_saved(instance: Instance, result: Result) -> None:
-    """0.1.0 let a huge coefficient hide the rest of its row, and its ids still hold."""
-    if result.version is None and result.best_solution is not None:
-        for broken in instance.model.broken(as_solution(instance, result.best_solution))[:1]:
-            _log.warning(
-                "The saved answer to instance %d is infeasible: %s. Run into a new folder.",
-                *(result.instance, broken),
-            )
 
 
 @contextmanager

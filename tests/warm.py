@@ -7,7 +7,7 @@ import tempfile
 import framework
 
 gc.disable()
-for name in ("cli.main", "cli.compose", "cli.sweep", "output.mlflow_runs", "report"):
+for name in ("cli.main", "cli.compose", "cli.sweep", "output.mlflow_runs", "report.page"):
     importlib.import_module(f"framework.{name}")
 for name in ("mlflow.store.tracking.sqlalchemy_store", "joblib"):
     importlib.import_module(name)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import copy
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -45,6 +45,7 @@ class BranchingCircuit(Circuit):
         self._draft = Draft(variables)
         self._lean = False
         self._wires: int | None = None
+        self._described = self._draft  # Lean synthesis rewrites the draft.
 
     def ancilla(self) -> int:
         """Add a qubit at 0, after the variables."""
@@ -174,6 +175,13 @@ class BranchingCircuit(Circuit):
         sizes = repr((self.qubits, self.measured, len(self), self.parameters, self._lean)).encode()
         arrays = described.steps, described.literals, described.scales
         return short_hash(sizes, *(array.tobytes() for array in arrays))
+
+    def syntheses(self) -> Iterator[Circuit]:
+        """Its branching forms. The same angles give each the same distribution."""
+        described: BranchingCircuit = copy.copy(self)
+        described._draft = self._described
+        for lean, reuse_ancilla in product((False, True), repeat=2):
+            yield described.synthesize(lean=lean, reuse_ancilla=reuse_ancilla)
 
     def angles_for(self, probabilities: ArrayLike) -> Floats:
         """The angles at which the branches are taken with these probabilities."""

@@ -1,11 +1,11 @@
 """Conversions between our gate lists and Qiskit's circuits."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from qiskit import QuantumCircuit, transpile
+from qiskit import QuantumCircuit, QuantumRegister, transpile
 from qiskit.circuit import ParameterExpression, ParameterVector
 from qiskit.circuit.library import CCXGate, HGate, PhaseGate, RYGate, SwapGate, XGate, ZGate
 
@@ -41,6 +41,17 @@ def to_qiskit(
     if measure:
         result.measure(sorted(unmeasured), sorted(unmeasured))
     return result
+
+
+def with_names(circuit: QuantumCircuit, names: Sequence[str]) -> QuantumCircuit:
+    """The same circuit, with a register of its own for each of the first qubits."""
+    registers = [QuantumRegister(1, name) for name in names]
+    if spare := circuit.num_qubits - len(names):
+        name = "ancilla"
+        while name in names:
+            name += "_"
+        registers.append(QuantumRegister(spare, name))
+    return QuantumCircuit(*registers).compose(circuit, copy=False)
 
 
 def _append(circuit: QuantumCircuit, gate: Gate, theta: Any) -> None:

@@ -12,6 +12,7 @@ from framework.jobs.settings import Settings
 from framework.output import tracking
 from framework.output.addresses import how_to_view, tracking_uri
 from framework.output.store import load_jobs
+from framework.report import write_report
 
 NAMES = ("list", "report", "upload")
 
@@ -63,8 +64,6 @@ def _print_options(component: Any, prefix: str) -> None:
 
 def _report(folder: Path) -> None:
     """Write one HTML page on a run or a sweep, with CSV, LaTeX, PNG and PDF beside it."""
-    from framework.report import write_report
-
     print(write_report(folder))
 
 

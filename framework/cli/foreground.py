@@ -1,8 +1,9 @@
 """A single job with a person waiting: the answer is shown first, and then its score."""
 
+from collections.abc import Sequence
+
 from framework.cli import process, summary
-from framework.cli.progress import JobProgress
-from framework.cli.terminal import Display
+from framework.cli.progress import WatchedProgress, watched_display
 from framework.host.hooks import hookimpl
 from framework.host.setup import Setup
 from framework.jobs.result import Result
@@ -11,12 +12,12 @@ from framework.output.tracking import Tracker
 from framework.runner import run_job
 
 
-def run_in_foreground(setup: Setup, advice: str | None) -> list[Result]:
+def run_in_foreground(setup: Setup, advice: str | None) -> Sequence[Result]:
     """Run the job and print its summary, with `advice` if it missed the optimum."""
     shown = _Shown(setup)
     tracker = Tracker(setup.settings.tracking, process.mlflow_helper())
     with shown.display:
-        results, tracked_at = run_job(setup, [shown], shown, tracker)
+        results, tracked_at = run_job(setup, watcher=shown, tracker=tracker)
     if len(results) > 1:
         summary.print_means(setup.job, results)
     elif not shown.answered:  # The folder had it.
@@ -26,11 +27,11 @@ def run_in_foreground(setup: Setup, advice: str | None) -> list[Result]:
     return results
 
 
-class _Shown(JobProgress):
+class _Shown(WatchedProgress):
     def __init__(self, setup: Setup) -> None:
         super().__init__()
         self._job, self._alone = setup.job, setup.settings.instances == 1
-        self.display, self.answered, self._waited = Display(self.status), False, False
+        self.display, self.answered, self._waited = watched_display(self.status), False, False
 
     def answer(self, result: Result, *, scored: bool) -> None:
         """Of several instances, the first is shown early only if its score is slow to come."""

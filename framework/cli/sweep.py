@@ -13,10 +13,9 @@ from framework.cli.grid import expand
 from framework.cli.launching import Task, launch
 from framework.cli.manifest import STATUS, Manifest, read_status
 from framework.cli.messages import Interrupted, explain
-from framework.cli.progress import SweepProgress
+from framework.cli.progress import SweepProgress, watched_display
 from framework.cli.summary import print_sweep
 from framework.cli.task import setup_from_config
-from framework.cli.terminal import Display
 from framework.errors import InputError
 from framework.jobs.ids import affects_results, content_id
 from framework.output.store import RECORD
@@ -41,7 +40,7 @@ def run_sweep(
     watchdog.note_folder(folder)
     progress = SweepProgress({task.folder: task.instances for task in tasks})
     try:
-        with Display(progress.status, seconds=0.5):
+        with watched_display(progress.status, seconds=0.5):
             launch(launcher, tasks)
     except KeyboardInterrupt:
         raise Interrupted(folder) from None

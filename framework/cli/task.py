@@ -3,6 +3,7 @@
 import logging
 import os
 import traceback
+from collections.abc import Sequence
 from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
@@ -14,12 +15,13 @@ from omegaconf import DictConfig, OmegaConf
 from framework.cli import manifest, process, terminal, watchdog
 from framework.cli.foreground import run_in_foreground
 from framework.cli.messages import Interrupted, exit_on_bad_input, explain
-from framework.cli.progress import JobProgress
+from framework.cli.progress import WatchedProgress, watched_display
 from framework.errors import InputError
-from framework.host.setup import Setup, set_up
+from framework.host.setup import Setup
 from framework.jobs.result import Result
 from framework.output.addresses import tracking_uri, without_password
-from framework.runner import run_job
+from framework.output.display import Ticker
+from framework.runner import make_setup, run_job
 
 
 def task(config: DictConfig) -> float:
@@ -43,7 +45,7 @@ def setup_from_config(config: DictConfig, folder: Path | None) -> Setup:
         else config[key]
         for key in keys
     }
-    return set_up(values, folder)
+    return make_setup(values, folder)
 
 
 def _set_up_here(config: DictConfig, folder: Path) -> Setup:
@@ -61,7 +63,7 @@ def _set_up_here(config: DictConfig, folder: Path) -> Setup:
 
 
 @exit_on_bad_input()  # Here, as Hydra adds a line of its own to an error that passes through it.
-def _run_alone(config: DictConfig, folder: Path) -> list[Result]:
+def _run_alone(config: DictConfig, folder: Path) -> Sequence[Result]:
     if (folder / manifest.MANIFEST).exists():
         raise InputError(f"{folder} holds a sweep. Resume it with -m and the same overrides.")
     chosen = HydraConfig.get().runtime.choices.get("experiment")
@@ -73,22 +75,22 @@ def _run_alone(config: DictConfig, folder: Path) -> list[Result]:
         raise Interrupted(folder) from None
 
 
-def _run_in_sweep(config: DictConfig, folder: Path) -> list[Result]:
+def _run_in_sweep(config: DictConfig, folder: Path) -> Sequence[Result]:
     process.collect_rarely()
     process.limit_threads()
     manifest.write_status(folder, "running")
     try:
         setup = _set_up_here(config, folder)
         setup.job.sweep, setup.job.label = manifest.place_in_sweep(folder)
-        progress = JobProgress()
+        progress = WatchedProgress()
 
         def tell_sweeper() -> None:
             manifest.write_status(folder, "running", stage=progress.status()[0])
 
         has_own_log = "SUBMITIT_EXECUTOR" in os.environ
-        display = terminal.Display(progress.status, 1) if has_own_log else nullcontext()
-        with terminal.Ticker(tell_sweeper, 2), display:
-            results, tracked_at = run_job(setup, [progress], progress)
+        display = watched_display(progress.status, 1) if has_own_log else nullcontext()
+        with Ticker(tell_sweeper, 2), display:
+            results, tracked_at = run_job(setup, watcher=progress)
     except Exception as error:
         if (message := explain(error)) is None:
             (folder / "traceback.txt").write_text(traceback.format_exc(), encoding="utf-8")

@@ -20,7 +20,10 @@ if TYPE_CHECKING:
 
 
 class BudgetSpent(Exception):
-    """Raised by an evaluation past the budget. If it escapes, the best angles so far are kept."""
+    """Raised by an evaluation past the budget, or by an observer to end the training early.
+
+    If it escapes from the optimizer, the best angles so far are kept.
+    """
 
 
 class Evaluation(NamedTuple):
@@ -40,7 +43,10 @@ class Objective:
         noisy: Whether a shot may be one that the circuit cannot give.
         trace: The value of each evaluation so far.
         best_angles: The angles that gave the lowest of those.
+        start_is_given: Whether the start is the user's `initial_angles`, and no random draw.
     """
+
+    start_is_given = False
 
     def __init__(
         self,

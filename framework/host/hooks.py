@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import pluggy
 
+from framework.arrays import Floats
 from framework.jobs.job import Job
 from framework.jobs.result import Result
 
@@ -41,8 +42,11 @@ def on_job_start(job: Job) -> None:
 
 
 @_hookspec
-def on_evaluation(job: Job, instance: int, evaluation: int, energy: float) -> None:
-    """One evaluation is done; they count from 1 in each instance. Keep this quick."""
+def on_evaluation(job: Job, instance: int, evaluation: int, energy: float, angles: Floats) -> None:
+    """One evaluation is done; they count from 1 in each instance. Keep this quick.
+
+    Raising `BudgetSpent` ends this instance's training, at the angles of its best evaluation.
+    """
 
 
 @_hookspec

@@ -10,9 +10,11 @@ import numpy as np
 
 from framework.components import options
 from framework.components.instance import Instance
-from framework.components.protocols import KINDS, Ansatz, Optimizer, Simulator
+from framework.components.protocols import KINDS, Ansatz, Optimizer, Problem, Simulator
+from framework.errors import InputError
 from framework.host.registry import installed
 from framework.jobs.ids import identity_of
+from framework.jobs.initial import EarlierRun
 from framework.jobs.job import Job
 from framework.jobs.settings import Settings
 from framework.model.model import Model
@@ -25,6 +27,7 @@ class Setup(NamedTuple):
     """
 
     job: Job
+    problem: Problem
     ansatz: Ansatz
     simulator: Simulator
     optimizer: Optimizer
@@ -56,6 +59,14 @@ def set_up(values: Mapping[str, Any], folder: Path | None) -> Setup:
     options.check(settings)
     listed += options.walk(settings)
     config = {key: options.plain(value) for key, value, *_ in listed}
+    if isinstance(settings.initial_angles, EarlierRun):
+        settings.initial_angles.check(settings.instances)
+        config["initial_angles"] = str(settings.initial_angles)
+    elif settings.initial_angles is None and not settings.evaluations:
+        raise InputError(
+            "evaluations=0 only scores initial_angles, and none are given. Set those, or give at "
+            "least 1 evaluation."
+        )
     later = {key: field for key, _, field, _ in listed if field and field.metadata.get("since")}
     unhashed = [key for key, field in later.items() if config[key] == options.plain(field.default)]
     # 0.1.0 minimised every table, so saying so must keep its results. The digest has the sense.
@@ -65,7 +76,7 @@ def set_up(values: Mapping[str, Any], folder: Path | None) -> Setup:
     del config["tracking.uri"]
     problem, ansatz, simulator, optimizer = components
     job = Job(config, folder, problem)
-    return Setup(job, ansatz, simulator, optimizer, settings, unhashed, opaque)
+    return Setup(job, problem, ansatz, simulator, optimizer, settings, unhashed, opaque)
 
 
 def _opaque(kind: str, name: str, component: Any) -> list[str]:

@@ -66,6 +66,7 @@ class Result:
     reference_values: dict[str, float] | None = None
     reference_bound: float | None = None
     restarts: list[int] = field(default_factory=list)
+    stopped: bool = False
 
     def to_json(self) -> str:
         """One line of strict JSON, with no line break."""

@@ -1,6 +1,7 @@
 """The options of a run that belong to no component."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 from framework.components.options import option
 
@@ -28,7 +29,12 @@ class Settings:
     shots: int | None = option(
         2000, "Shots an evaluation; null is exact.", minimum=1, maximum=10**9
     )
-    evaluations: int = option(300, "The budget of each start.", minimum=1)
+    evaluations: int = option(
+        300, "The budget of each start; 0 only scores initial_angles.", minimum=0
+    )
+    initial_angles: Any = option(
+        None, "Angles to train on from, or the folder of an earlier run.", since="0.2.0"
+    )
     cvar: float = option(1.0, "Minimise the mean of this best share of shots.", above=0, maximum=1)
     postselect: bool = option(False, "Drop infeasible shots from the energy.")
     export: bool = option(False, "Write the first instance's trained circuit as QPY and QASM.")

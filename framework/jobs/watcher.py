@@ -4,7 +4,7 @@ from framework.jobs.result import Result
 
 
 class Watcher:
-    """This one shows nothing. Plugins observe through hooks instead."""
+    """This one shows nothing. A subclass may have hooks as well, as observers do."""
 
     def stage(self, doing: str, instance: int | None = None) -> None:
         """The job goes on to something else, which may take long."""

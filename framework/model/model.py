@@ -3,7 +3,7 @@
 import logging
 import math
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence, Sized
+from collections.abc import Collection, Iterable, Mapping, Sequence, Sized
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -75,7 +75,10 @@ class Model:
         return 1 if self.sense == "minimize" else -1
 
     def cost(self, solution: ArrayLike) -> float:
-        """The objective of one solution, given as one bit for each variable."""
+        """The objective of one solution: bits, the names of those at 1, or names with values.
+
+        So a result's `best_solution` and `best_values` serve here, and in the methods below.
+        """
         return self.objective(self._in_order(solution))
 
     def is_feasible(self, solution: ArrayLike) -> bool:
@@ -108,10 +111,20 @@ class Model:
         return sums, (rows.lower <= sums) & (sums <= rows.upper)
 
     def _in_order(self, solution: Any) -> NDArray[Any]:
-        if isinstance(named := self._labels.by_name(solution, "The solution"), Mapping):
+        if isinstance(named := self._named(solution), Mapping):
             solution = np.zeros(len(self.variables))
             solution[[*map(self._labels.index, named)]] = [*named.values()]
         return np.asarray(solution)
+
+    def _named(self, solution: Any) -> Any:
+        """A solution that names its variables as a mapping. Bits stay as they are."""
+        if solution is None:
+            raise InputError("The solution is None, as it is in a result with no feasible shot.")
+        given = self._labels.by_name(solution, "The solution")
+        listed = isinstance(given, Collection) and not isinstance(given, Mapping | str)
+        if listed and all(isinstance(name, str) for name in given):
+            return dict.fromkeys(given, 1)
+        return given
 
     def _objective(self, linear: Any, quadratic: Any, offset: float) -> Quadratic:
         size = len(self.variables)

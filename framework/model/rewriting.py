@@ -9,9 +9,10 @@ import copy
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from framework.arrays import Solution
 from framework.errors import InputError
@@ -68,10 +69,11 @@ class Rewritten(Model):
         return evaluate(self.written.objective, self._decode(solution))
 
     def is_feasible(self, solution: ArrayLike) -> bool:
-        return super().is_feasible(solution) and not self.broken(solution)
+        return not self.broken(solution)
 
     def broken(self, solution: ArrayLike) -> list[str]:
-        return list(self.written.broken(self._decode(solution))) or super().broken(solution)
+        found = list(self.written.broken(self._decode(solution)))
+        return found if found or self._as_written(solution) else super().broken(solution)
 
     def values(self, solution: ArrayLike) -> dict[str, float]:
         # Twelve digits drop the rounding that a continuous variable's equation leaves.
@@ -89,8 +91,21 @@ class Rewritten(Model):
             bits[product] = all(bits[q] if q >= 0 else not bits[~q] for q in literals)
         return bits
 
+    def _as_written(self, solution: Any) -> list[float] | None:
+        """The values of a solution that maps the user's own variables to them, not the bits."""
+        own = self.written.variables
+        if hasattr(solution, "keys") and {*solution.keys()} <= {one.name for one in own}:
+            return [solution.get(one.name, 0) for one in own]
+        return None
+
+    def _in_order(self, solution: Any) -> NDArray[Any]:
+        values = self._as_written(solution)
+        return self.encode(values) if values else super()._in_order(solution)
+
     def _decode(self, solution: ArrayLike) -> list[float]:
-        bits, variables = np.asarray(solution, dtype=int).tolist(), self.written.variables
+        if given := self._as_written(solution):
+            return given
+        bits, variables = self._in_order(solution).astype(int).tolist(), self.written.variables
         values = [0.0] * len(variables)
         for v, (least, digits) in self.digits.items():
             values[v] = least + sum(bits[q] << place for place, q in enumerate(digits))

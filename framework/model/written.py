@@ -44,6 +44,8 @@ class Written:
         for variable, value in zip(self.variables, values, strict=True):
             slack = 0 if variable.integer else 1e-9 * max(1, abs(value))
             yield from breach(variable.name, value, variable.lower, variable.upper, slack)
+            if variable.integer and value % 1:
+                yield f"{variable.name} is {value:,.10g}, not a whole number"
         for number, row in enumerate(self.rows, 1):
             if row.when is None or values[row.when[0]] == row.when[1]:
                 parts = list(_parts(row.terms, values))

@@ -1,35 +1,42 @@
 """The observer that writes a finished job's solution, plots and circuit into its folder."""
 
 import csv
+import json
 import logging
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from framework.components.instance import as_solution
+from framework.components.instance import Instance, as_solution
 from framework.errors import InputError
 from framework.host.hooks import hookimpl
-from framework.host.setup import Setup
+from framework.host.setup import Given, Setup
 from framework.jobs.job import Job
 from framework.jobs.result import Result
+from framework.model.model import Model
+from framework.model.rewriting import Rewritten
+from framework.model.saved import to_data
+from framework.output.store import MODEL, replace_file
 from framework.training.rebuilding import rebuild
 
 
 class Files:
     def __init__(self, setup: Setup) -> None:
-        self._setup = setup
+        self._setup, self._has_model = setup, False
 
     @hookimpl
     def on_result(self, job: Job, result: Result) -> None:
         if job.folder and result.instance == 0:  # These belong to the result that it displaced.
             for stale in ("circuit.qpy", "circuit.qasm"):
                 (job.folder / stale).unlink(missing_ok=True)
+            self._write_model(job.folder)
 
     @hookimpl
     def on_job_end(self, job: Job, results: list[Result]) -> None:
         from framework.output import plots
 
         assert job.folder
+        self._write_model(job.folder)
         instance, first = job.instance(0), results[0]
         plots.plot_energy(results, job.folder / "energy.png")
         plots.plot_probabilities(instance, first, job.folder / "probabilities.png")
@@ -39,6 +46,15 @@ class Files:
             plots.plot_solution(instance, solution, job.folder / "solution.png")
         if self._setup.settings.export:
             _export(self._setup, first, job.folder)
+
+    def _write_model(self, folder: Path) -> None:
+        """Nothing else in the folder tells a model that was handed over from Python."""
+        if self._has_model:
+            return
+        self._has_model, instance = True, self._setup.job.instance(0)
+        plain = type(instance) is Instance and type(instance.model) in (Model, Rewritten)
+        if plain and isinstance(self._setup.problem, Given):
+            replace_file(folder / MODEL, json.dumps(to_data(instance.model), default=str) + "\n")
 
 
 def write_solution(job: Job, result: Result) -> None:

@@ -9,6 +9,7 @@ import platform
 import time
 import uuid
 from collections.abc import Iterable
+from contextlib import suppress
 from importlib import metadata
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -22,6 +23,7 @@ from framework.jobs.result import FORMAT, Result
 _log = logging.getLogger("framework")
 
 RESULTS, SUPERSEDED, RECORD = "results.jsonl", "superseded.jsonl", "job.json"
+MODEL = "given-model.json"
 _LIBRARIES = (
     *("numpy", "scipy", "numba", "nlopt", "highspy", "qiskit", "qiskit-aer"),
     *("hydra-core", "pluggy", "mlflow"),
@@ -95,6 +97,7 @@ class ResultStore:
             "started": earlier.get("started", self._began),
             "sweep": self._job.sweep,
             "label": self._job.label,
+            "cwd": _working_folder(),
             "config": self._job.config,
             "unhashed": self._unhashed,
             "versions": versions if computed else earlier.get("versions", versions),
@@ -185,6 +188,13 @@ def _write(path: Path, mode: str, text: str) -> None:
         file.write(text.encode())
         file.flush()
         os.fsync(file.fileno())
+
+
+def _working_folder() -> str | None:
+    """Where the job's relative paths start. It may have been deleted."""
+    with suppress(OSError):
+        return str(Path.cwd())
+    return None
 
 
 def _versions(packages: Iterable[str]) -> Iterable[tuple[str, str]]:

@@ -1,5 +1,11 @@
 """One page of tables and figures for the folder of a run or a sweep."""
 
-from framework.report.page import write_report
+from os import PathLike
+from pathlib import Path
 
-__all__ = ["write_report"]
+
+def write_report(folder: str | PathLike[str]) -> Path:
+    """Write folder/report/index.html, as the `report` command does, and return its path."""
+    from framework.report import page
+
+    return page.write_report(Path(folder).expanduser())

@@ -14,7 +14,7 @@ from framework.model.model import Model
 from framework.model.scorer import Scorer
 from framework.shots.packed import Shots
 from framework.training.loop import Log, Logged, Trained
-from framework.training.outcome import Outcome, PenaltyAudit, assess
+from framework.training.outcome import Outcome, PenaltyAudit, assess, own_values
 from framework.training.preparing import Prepared, make_sampler
 from framework.training.reference import Reference, rounding
 
@@ -69,7 +69,7 @@ def make_answer(
         kept_share=outcome.feasible_probability if settings.postselect else None,
         best_cost=cost,
         best_solution=None if best is None else model.names(best),
-        best_values=None if best is None else _values(model, best),
+        best_values=None if best is None else own_values(model, best),
         nearest_miss=_nearest_miss(model, trained) if best is None else None,
         read=prepared.instance.describe_input(),
         caveats=[] if best is None else prepared.instance.caveats(best),
@@ -81,6 +81,7 @@ def make_answer(
         seconds=seconds,
         energy_trace=trained.log.trace,
         restarts=[at for at in trained.log.restarts if at <= len(trained.log.trace)],
+        stopped=trained.log.stopped,
         angles=trained.angles.tolist(),
         version=product_version(),
         fingerprint=circuit.fingerprint(),
@@ -120,14 +121,14 @@ def score(answer: Answer, reference: Reference) -> Result:
         untrained=scores(untrained) if untrained else None,
         reference_seconds=reference.seconds,
         reference_cost=None if theirs is None else model.cost(theirs),
-        reference_values=None if theirs is None else _values(model, theirs),
+        reference_values=None if theirs is None else own_values(model, theirs),
         reference_bound=reference.bound,
     )
 
 
 def sample_untrained(prepared: Prepared, evaluations: int) -> Found:
     """Spend as many shots on the circuit's own start, wherever the optimizer chose to begin."""
-    plan, log = prepared.plans[0], Log()
+    plan, log = prepared.untrained, Log()
     if isinstance(plan.circuit, BranchingCircuit):
         angles = plan.circuit.angles_for(plan.circuit.start_probabilities())
     else:
@@ -163,16 +164,12 @@ def _share_at_best(model: Model, outcome: Outcome, best: Solution) -> float:
     return outcome.share_within(model.sign * model.objective(best) + rounding(model, best))
 
 
-def _values(model: Model, solution: Solution) -> dict[str, float]:
-    return {name: value for name, value in model.values(solution).items() if value}
-
-
 def _nearest_miss(model: Model, trained: Trained) -> dict[str, Any]:
     """In exact mode, the nearest among the solutions that the final circuit can give."""
     miss, shots = trained.log.nearest_miss, trained.final.shots
     if miss is None:
         miss = shots.shot(int(Scorer(model).distances(shots).argmin()))[: len(model.variables)]
-    return {"values": _values(model, miss), "broken": model.broken(miss)}
+    return {"values": own_values(model, miss), "broken": model.broken(miss)}
 
 
 def _for_json(count: int | None) -> int | str | None:

@@ -1,7 +1,8 @@
 """Train a prepared instance: every start, and in each every plan."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -16,24 +17,31 @@ from framework.model.scorer import Scores
 from framework.shots.packed import Shots
 from framework.training.preparing import Prepared, make_sampler
 
+# Takes an evaluation's number, its energy and its angles.
+Report = Callable[[int, float, Floats], None]
+
 
 @dataclass
 class Log:
     """The host's record of an instance's evaluations, over all its starts and plans."""
 
-    report: Callable[[int, float], None] | None = None
+    report: Report | None = None
     trace: list[float] = field(default_factory=list)
     restarts: list[int] = field(default_factory=list)
+    stopped: bool = False
     best_shot: Solution | None = None
     best_energy: float = math.inf
     # Kept only until a shot is feasible.
     nearest_miss: Solution | None = None
     nearest_distance: float = math.inf
 
-    def count(self, energy: float) -> None:
+    def count(self, energy: float, angles: Floats) -> None:
         self.trace.append(energy)
-        if self.report:
-            self.report(len(self.trace), energy)
+        try:
+            if self.report:
+                self.report(len(self.trace), energy, angles)
+        except BudgetSpent:
+            self.stopped = True
 
     def note_restart(self) -> None:
         if self.trace and len(self.trace) + 1 not in self.restarts[-1:]:
@@ -41,10 +49,16 @@ class Log:
 
 
 class Logged(Objective):
-    """An objective that also writes to a `Log`."""
+    """An objective that also writes to a `Log`. `earlier` holds the angles of the plans before."""
 
     def __init__(
-        self, prepared: Prepared, plan: Plan, sampler: Sampler, evaluations: int, log: Log
+        self,
+        prepared: Prepared,
+        plan: Plan,
+        sampler: Sampler,
+        evaluations: int,
+        log: Log,
+        earlier: Sequence[Floats] = (),
     ) -> None:
         model, settings = prepared.instance.model, prepared.setup.settings
         super().__init__(
@@ -54,17 +68,27 @@ class Logged(Objective):
             evaluations=evaluations,
             cvar=settings.cvar,
             postselect=settings.postselect,
-            report=log.count,
         )
+        self.start_is_given = prepared.initial is not None
         self._log, self._variables = log, len(model.variables)
+        self._earlier, self._training = tuple(earlier), True
 
     def measure(self, angles: Floats) -> Evaluation:
         """Evaluate outside the budget and the trace, once training is over."""
-        self.remaining, self._report = 1, None
+        self.remaining, self._training = 1, False
         return self.evaluate(angles)
 
     def note_restart(self) -> None:
         self._log.note_restart()
+
+    def _record(self, angles: Floats, shots: Shots) -> Evaluation:
+        evaluation = super()._record(angles, shots)
+        if self._training:
+            self._log.count(evaluation.value, np.concatenate([*self._earlier, angles]))
+            if self._log.stopped:
+                self.remaining = 0
+                raise BudgetSpent
+        return evaluation
 
     def _score(self, shots: Shots) -> Scores:
         scores, log = super()._score(shots), self._log
@@ -91,45 +115,61 @@ class Trained(NamedTuple):
 
 
 class _Start(NamedTuple):
+    """`reached` is the energy at `angles`, where there is another start to compare it with."""
+
     plan: Plan
     sampler: Sampler
     objective: Logged
     angles: list[Floats]
+    reached: float
 
 
 def train(prepared: Prepared, log: Log) -> Trained:
     began = clock.now()
-    draws, moves = prepared.stream(Stream.ANGLES), prepared.stream(Stream.OPTIMIZER)
-    starts = (_start(prepared, log, draws, moves) for _ in range(prepared.setup.settings.starts))
-    plan, sampler, objective, angles = min(starts, key=lambda start: start.objective.trace[-1:])
+    plan, sampler, objective, angles, _ = min(_starts(prepared, log), key=lambda one: one.reached)
     final = objective.measure(angles[-1])
     return Trained(plan, sampler, np.concatenate(angles), final, log, clock.now() - began)
+
+
+def _starts(prepared: Prepared, log: Log) -> Iterator[_Start]:
+    settings = prepared.setup.settings
+    draws, moves = prepared.stream(Stream.ANGLES), prepared.stream(Stream.OPTIMIZER)
+    for _ in range(settings.starts if settings.evaluations else 1):
+        log.note_restart()
+        start = _start(prepared, log, draws, moves)
+        if settings.starts > 1 and settings.evaluations and not log.stopped:
+            start = start._replace(reached=start.objective.measure(start.angles[-1]).value)
+            log.count(start.reached, np.concatenate(start.angles))
+        yield start
+        if log.stopped:
+            return
 
 
 def _start(
     prepared: Prepared, log: Log, draws: np.random.Generator, moves: np.random.Generator
 ) -> _Start:
-    plan, sampler, trained = prepared.plans[0], prepared.sampler, []
-    log.note_restart()
+    plan, sampler, initial = prepared.plans[0], prepared.sampler, prepared.initial
+    trained = [initial.earlier] if initial else []
     for budget in prepared.budgets:
-        objective = Logged(prepared, plan, sampler, budget, log)
-        trained.append(_minimize(prepared, objective, plan.circuit.initial_angles(draws), moves))
+        objective = Logged(prepared, plan, sampler, budget, log, trained)
+        angles = initial.angles if initial else plan.circuit.initial_angles(draws)
+        if budget and not log.stopped:
+            angles = _minimize(prepared, objective, angles, moves, log)
+        trained.append(angles)
         if plan.then:
-            plan = plan.then(trained[-1])
+            plan = plan.then(angles)
             sampler = make_sampler(prepared.setup, prepared.instance, plan, prepared.shots)
-    if prepared.setup.settings.starts > 1:
-        log.count(objective.measure(trained[-1]).value)
-    return _Start(plan, sampler, objective, trained)
+    return _Start(plan, sampler, objective, trained, min(objective.trace, default=math.inf))
 
 
 def _minimize(
-    prepared: Prepared, objective: Objective, angles: Floats, moves: np.random.Generator
+    prepared: Prepared, objective: Objective, angles: Floats, moves: np.random.Generator, log: Log
 ) -> Floats:
-    try:
-        if len(angles):
-            found = prepared.setup.optimizer.minimize(objective, angles.copy(), moves)
+    with suppress(BudgetSpent):
+        if not len(angles):
+            objective(angles)
+            return angles
+        found = prepared.setup.optimizer.minimize(objective, angles.copy(), moves)
+        if not log.stopped:
             return np.array(found, dtype=float)
-        objective(angles)
-    except BudgetSpent:
-        pass
     return objective.best_angles if objective.trace else angles

@@ -11,6 +11,7 @@ from framework.model.model import Model
 from framework.model.quadratic import Quadratic
 from framework.model.scorer import Scorer
 from framework.shots.packed import Shots
+from framework.training.reference import Reference, rounding
 
 TOP = 8
 MAX_BRUTE_FORCE = 20
@@ -41,9 +42,7 @@ def assess(model: Model, shots: Shots) -> Outcome:
     """Score a final circuit by its shots, adding up those that differ in ancillas alone."""
     scores, size = Scorer(model)(shots), len(model.variables)
     feasible = scores.feasible
-    _, firsts, groups = np.unique(
-        _fingerprints(shots, size), return_index=True, return_inverse=True
-    )
+    firsts, groups = _distinct(shots, size)
     shares = np.bincount(groups, shots.weights).astype(float)
     shares /= shares.sum()
     order = np.lexsort((scores.energies[firsts], -shares))
@@ -64,12 +63,46 @@ def assess(model: Model, shots: Shots) -> Outcome:
     return Outcome(shots, energies, shots.share(feasible), top, likeliest)
 
 
-def _fingerprints(shots: Shots, size: int) -> Any:
-    """Equal for shots with equal variables: two sums with random weights, as a complex number."""
+def list_shots(model: Model, shots: Shots, reference: Reference) -> list[dict[str, Any]]:
+    """A row for each shot. Equal shots share their `solution` and `values`."""
+    size, feasible, rows = len(model.variables), Scorer(model)(shots).feasible, []
+    firsts, groups = _distinct(shots, size)
+    for at in firsts:
+        solution = shots.shot(at)[:size]
+        cost, optimal = model.cost(solution), None
+        if reference.optimum is not None:
+            excess = model.sign * (cost - reference.optimum)
+            optimal = bool(feasible[at]) and excess <= (
+                reference.tolerance or rounding(model, solution)
+            )
+        rows.append(
+            {
+                "cost": cost,
+                "feasible": bool(feasible[at]),
+                "optimal": optimal,
+                "solution": model.names(solution),
+                "values": own_values(model, solution),
+            }
+        )
+    return [rows[group].copy() for group in groups.tolist()]
+
+
+def own_values(model: Model, solution: Solution) -> dict[str, float]:
+    """The user's own variables that are not 0."""
+    if type(model) is Model:  # Few of its bits are 1, so this is much quicker.
+        return dict.fromkeys(model.names(solution), 1)
+    return {name: value for name, value in model.values(solution).items() if value}
+
+
+def _distinct(shots: Shots, size: int) -> tuple[Any, Any]:
+    """The first shot of each group with equal variables, and the group of each shot.
+
+    Two sums with random weights, as a complex number, tell the groups apart.
+    """
     diagonal = np.arange(size, dtype=np.int32).repeat(2).reshape(-1, 2)
     weights = np.random.default_rng(0).random((2, size))
     real, imaginary = (Quadratic(diagonal, row).on_shots(shots) for row in weights)
-    return real + 1j * imaginary
+    return np.unique(real + 1j * imaginary, return_index=True, return_inverse=True)[1:]
 
 
 class PenaltyAudit(NamedTuple):

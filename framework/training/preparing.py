@@ -5,13 +5,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from framework import clock
+from framework.circuits.base import Circuit
 from framework.components.instance import Instance
 from framework.components.plan import Plan, Sampler, chain
+from framework.components.protocols import Simulator
 from framework.errors import InputError, Unsupported, expect
 from framework.host.setup import Setup
 from framework.jobs.job import Stream, stream
 from framework.limits import memory_shortfall
 from framework.shots.packed import words_for
+from framework.training.continuing import place_initial
+from framework.training.rebuilding import Placed
 
 
 @dataclass(frozen=True)
@@ -19,7 +23,9 @@ class Prepared:
     """An instance that is ready to train.
 
     Attributes:
-        plans: The first plan, and those that would follow it from angles of 0.
+        untrained: The ansatz's own plan.
+        initial: Where `initial_angles` go. Only the last plan of a chain is trained on from them.
+        plans: The first plan to train, and those that would follow it from angles of 0.
         budgets: The evaluations of each plan in one start.
         sampler: The first plan's.
         shots: The random stream that it and the later samplers draw from.
@@ -28,6 +34,8 @@ class Prepared:
     setup: Setup
     index: int
     instance: Instance
+    untrained: Plan
+    initial: Placed | None
     plans: list[Plan]
     budgets: list[int]
     sampler: Sampler
@@ -38,29 +46,40 @@ class Prepared:
         return stream(self.setup.settings.seed, self.index, purpose)
 
 
-def prepare(setup: Setup, index: int, instance: Instance) -> Prepared:
-    began, settings = clock.now(), setup.settings
+def prepare(setup: Setup, index: int, instance: Instance, digest: str) -> Prepared:
+    began, settings, initial = clock.now(), setup.settings, None
     first = expect(setup.ansatz.build(instance), Plan, "The ansatz's build()")
-    plans, shots = list(chain(first, np.zeros)), stream(settings.seed, index, Stream.SHOTS)
+    if settings.initial_angles is not None:
+        initial = place_initial(settings.initial_angles, first, index, digest)
+    plans = list(chain(initial.plan if initial else first, np.zeros))
+    shots = stream(settings.seed, index, Stream.SHOTS)
     # With several starts, each keeps one evaluation for measuring what it reached.
     budget = settings.evaluations - (settings.starts > 1)
     budgets = [len(part) for part in np.array_split(range(budget), len(plans))]
     samplers = [make_sampler(setup, instance, plan, shots) for plan in plans]
     for plan, evaluations in zip(plans, budgets, strict=True):
-        _check_optimizer(setup, plan, evaluations)
+        if settings.evaluations:
+            _check_optimizer(setup, plan, evaluations)
     seconds = clock.now() - began
-    return Prepared(setup, index, instance, plans, budgets, samplers[0], shots, seconds)
+    return Prepared(
+        setup, index, instance, first, initial, plans, budgets, samplers[0], shots, seconds
+    )
 
 
 def make_sampler(setup: Setup, instance: Instance, plan: Plan, rng: np.random.Generator) -> Sampler:
-    circuit, shots = plan.circuit, setup.settings.shots
-    if circuit.qubits < (variables := len(instance.model.variables)):
-        raise InputError(f"The circuit has {circuit.qubits} qubits for {variables} variables.")
+    if plan.circuit.qubits < (variables := len(instance.model.variables)):
+        raise InputError(f"The circuit has {plan.circuit.qubits} qubits for {variables} variables.")
+    return sampler_on(setup.simulator, plan.circuit, setup.settings.shots, rng)
+
+
+def sampler_on(
+    simulator: Simulator, circuit: Circuit, shots: int | None, rng: np.random.Generator
+) -> Sampler:
     # A few copies of the packed shots, and some dozens of bytes a shot for their scores.
     size = words_for(shots or 1) * (32 * circuit.measured + 64 * 96)
     if shortfall := memory_shortfall(size):
         raise Unsupported(f"shots={shots} on {circuit.qubits:,} qubits {shortfall}. Use fewer.")
-    prepared = setup.simulator.prepare(circuit, shots=shots, rng=rng)
+    prepared = simulator.prepare(circuit, shots=shots, rng=rng)
     return expect(prepared, Sampler, "The simulator's prepare()")
 
 

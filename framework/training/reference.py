@@ -55,6 +55,11 @@ class Reference(NamedTuple):
         return Reference(None, seconds=self.seconds, solution=self.solution)
 
 
+def given_optimum(optimum: float) -> Reference:
+    """Published optima are rounded to nine or ten digits."""
+    return Reference(optimum, 5e-9 * abs(optimum) or 1e-12)
+
+
 def rounding(model: Model, solution: Solution) -> float:
     """How far two ways of adding up this solution's cost may differ."""
     cost = model.objective
@@ -78,8 +83,7 @@ class Referee:
         self.reference: Reference | None = None
         began = clock.now()
         if settings.optimum is not None:
-            # Published optima are rounded to nine or ten digits.
-            self._settle(Reference(settings.optimum, 5e-9 * abs(settings.optimum) or 1e-12))
+            self._settle(given_optimum(settings.optimum))
         elif settings.time_limit == 0:
             self._settle(Reference(None))
         elif can_be_listed(instance) and (best := solve_by_listing(instance.model)) is not None:

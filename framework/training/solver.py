@@ -10,6 +10,8 @@ from dataclasses import dataclass
 from typing import Self
 
 from framework import clock
+from framework.arrays import Floats
+from framework.circuits.base import Circuit
 from framework.components.instance import Instance
 from framework.components.plan import must_learn_feasibility
 from framework.forked import has_spare_core
@@ -20,7 +22,7 @@ from framework.jobs.watcher import Watcher
 from framework.limits import memory_is_tight
 from framework.model.search import Searcher
 from framework.training.assessing import Answer, make_answer, sample_untrained, score, with_counts
-from framework.training.loop import Log, train
+from framework.training.loop import Log, Report, train
 from framework.training.outcome import PenaltyAudit, audit_penalty
 from framework.training.preparing import Prepared, prepare
 from framework.training.reference import Referee
@@ -51,7 +53,7 @@ class Solver:
         setup: Setup,
         watcher: Watcher,
         save: Callable[[Result], None],
-        announce: Callable[[Result], None],
+        announce: Callable[[], None],
     ) -> None:
         self._setup, self._watcher, self._save, self._announce = setup, watcher, save, announce
         self._beside = has_spare_core() and not setup.job.sweep
@@ -90,12 +92,12 @@ class Solver:
         instance: Instance,
         digest: str,
         result_id: str,
-        report: Callable[[int, float], None],
-    ) -> None:
-        """Train an instance. Its result follows when its score is in."""
+        report: Report,
+    ) -> Circuit:
+        """Train an instance, and return its circuit. Its result follows when its score is in."""
         with clock.pausing_for_imports():
             self._watcher.stage("building the circuit", index)
-            prepared = prepare(self._setup, index, instance)
+            prepared = prepare(self._setup, index, instance, digest)
             if digest not in self._referees:
                 self._referees[digest] = Referee(
                     instance, self._setup.settings.reference, self._searcher
@@ -117,6 +119,7 @@ class Solver:
         self.score(_MOMENT * (len(self._unscored) == 1) if self._beside else math.inf)
         if self._unscored and memory_is_tight():
             self.score()
+        return trained.plan.circuit
 
     def score(self, patience: float = math.inf) -> None:
         """Save the results whose score is in, waiting this long for each."""
@@ -144,9 +147,9 @@ class Solver:
             self._unscored.popleft()
             self._save(result)
         self._watcher.holding(unsaved=bool(self._unscored))
-        self._announce(result)
+        self._announce()
 
-    def _log_for(self, referee: Referee, report: Callable[[int, float], None]) -> Log:
+    def _log_for(self, referee: Referee, report: Report) -> Log:
         """While it trains, earlier results go out, and a model found infeasible ends the run."""
         if not self._beside or (referee.reference and not self._unscored):
             return Log(report)
@@ -159,8 +162,8 @@ class Solver:
             if not self._unscored and referee.wait(0) and log.trace and self._setup.settings.shots:
                 referee.check(feasible=log.best_shot is not None)
 
-        def report_and_look(evaluation: int, energy: float) -> None:
-            report(evaluation, energy)
+        def report_and_look(evaluation: int, energy: float, angles: Floats) -> None:
+            report(evaluation, energy, angles)
             if time.monotonic() > due:
                 look()
 

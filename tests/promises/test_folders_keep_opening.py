@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 from shell import OFF, mlflow_runs
 
-from framework import run
+from framework import InputError, load, run
 from framework.output.store import load_jobs
 
 RELEASES = sorted(Path(__file__).parent.glob("*/store.json"))
@@ -39,6 +39,29 @@ def test_they_open_whole_and_report(stored, tmp_path, in_process):
         with (tmp_path / name / "report/instances.csv").open(encoding="utf-8-sig") as file:
             reported = [row["id"] for row in csv.DictReader(file)]
         assert sorted(reported) == sorted(result.id for job in jobs for result in job.results)
+
+
+def test_they_load_and_their_circuits_give_what_they_gave(stored, tmp_path):
+    for name in stored["commands"]:
+        for result in load(tmp_path / name):
+            assert result.settings["optimizer"] == result.optimizer
+            assert result.tabulate()
+            if "a decision diagram" in result.construction:  # 0.2.0 builds these otherwise.
+                with pytest.raises(InputError, match="no longer built"):
+                    result.circuit()
+                continue
+            assert result.circuit().num_qubits == result.qubits
+            likeliest = result.top_solutions[0]
+            hits = [shot["solution"] == likeliest["solution"] for shot in result.sample(2000)]
+            assert sum(hits) / 2000 == pytest.approx(likeliest["probability"], abs=0.06)
+
+
+def test_a_training_goes_on_from_them(stored, tmp_path):
+    old = load(tmp_path / "sweep/0")
+    new = run(initial_angles=tmp_path / "sweep/0", instances=2, evaluations=0)
+    assert [result.angles for result in new] == [result.angles for result in old]
+    with pytest.raises(InputError, match="its data differ"):
+        run(initial_angles=tmp_path / "sweep/0", seed=1, evaluations=0)
 
 
 def test_they_upload(stored, tmp_path, in_process, store):

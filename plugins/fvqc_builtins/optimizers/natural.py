@@ -41,27 +41,26 @@ class Natural:
             )
 
     def minimize(self, objective: Objective, start: Floats, rng: np.random.Generator) -> Floats:
-        """Starts from the circuit's own probabilities, as random angles hide late options."""
+        """Unless `start` is given, it takes the circuit's own: random angles hide late options."""
         if self.elite < objective.cvar < 1:
             logging.getLogger("framework").warning(
                 f"cvar={objective.cvar:g} changes the reported energy, but not the training: "
                 f"natural learns from the best {self.elite:g} of the shots. Set optimizer.elite."
             )
         learner = Learner(objective, min(self.elite, objective.cvar))
-        starts = _Starts(learner.circuit.start_probabilities(), rng)
+        first = own = learner.circuit.start_probabilities()
+        if objective.start_is_given:
+            first = np.sin(math.pi * start / learner.circuit.periods) ** 2
+        starts = _Starts(own, rng)
         reserve, idle = min(_RESERVE, objective.remaining // 5), 0.0
         barring = False
         while objective.remaining > reserve:
-            before, fresh = (
-                next(iter(starts.kept), None),
-                Attempt(learner, starts.fresh(barring=barring)),
-            )
+            before = next(iter(starts.kept), None)
+            fresh = Attempt(learner, starts.fresh(barring=barring) if before else first.copy())
             objective.note_restart()
             learner.learn(fresh, self.step)
             if before is None and learner.clean_share < _FEW_CLEAN:
-                return learner.circuit.angles_for(
-                    descend(objective, learner.circuit.start_probabilities(), self.step)
-                )
+                return learner.circuit.angles_for(descend(objective, first, self.step))
             # If the best so far is common from the very start, training would only find it again.
             easy = before is not None and fresh.rank.ties(before.rank) and fresh.share > _COMMON
             if not easy:
@@ -109,8 +108,6 @@ class _Starts:
 
     def fresh(self, *, barring: bool) -> Floats:
         """Far from all earlier attempts, and perhaps with a few tosses of the best one barred."""
-        if not self.kept:
-            return self._start.copy()
         probabilities = self._loosened()
         if barring:
             self._forbid(probabilities, self.kept[0], 3)

@@ -1,0 +1,77 @@
+"""The instance and the circuit behind one result, made again where they were not kept."""
+
+import logging
+from typing import Any
+
+import numpy as np
+
+from framework.arrays import Floats
+from framework.circuits.base import Circuit
+from framework.components.instance import Instance, as_solution
+from framework.errors import InputError
+from framework.jobs.ids import content_id, model_digest
+from framework.jobs.job import Job
+from framework.jobs.result import Result as ResultData
+from framework.results.recipe import Recipe
+from framework.training.rebuilding import rebuild
+
+
+class Origin:
+    """Whatever it makes again is checked: the instance by the id, the circuit by the fingerprint.
+
+    Attributes:
+        draws: The calls for more shots so far, each of which gets other random numbers.
+    """
+
+    def __init__(self, recipe: Recipe, instance: Instance | None = None) -> None:
+        self.recipe, self.draws, self._instance = recipe, 0, instance
+        self._circuit: Circuit | None = None
+
+    def keep(self, circuit: Circuit) -> None:
+        """Spare building it again, if the instance is kept too."""
+        if self._instance:
+            self._circuit = circuit
+
+    def instance(self, result: ResultData) -> Instance:
+        self._instance = self._instance or self._remade(result)
+        return self._instance
+
+    def trained(self, result: ResultData) -> tuple[Circuit, Floats]:
+        if self._circuit is None:
+            instance = self.instance(result)
+            self._circuit = rebuild(self.recipe.ansatz(), instance, result)[0]
+        first = len(result.angles) - self._circuit.parameters
+        return self._circuit, np.array(result.angles[first:], dtype=float)
+
+    def _remade(self, result: ResultData) -> Instance:
+        config, causes = self.recipe.config, list[Any]()
+        for problem in self.recipe.problems():
+            try:
+                instance = Job(config, None, problem).instance(result.instance)
+            except (InputError, OSError) as error:
+                causes.append(error)
+                continue
+            digest = model_digest(instance.model)
+            if content_id(self.recipe.identity, result.instance, digest) == result.id:
+                check_saved(instance, result)
+                return instance
+            file = config.get("problem.file")
+            causes.append(
+                f"{file}, or a file that goes with it, has changed or is now read differently."
+                if file
+                else f"problem={result.problem} now gives other data."
+            )
+        raise InputError(
+            f"Instance {result.instance} cannot be made as it was when trained, so its angles and "
+            f"its solution have nothing to go on. {causes[0]}"
+        )
+
+
+def check_saved(instance: Instance, result: ResultData) -> None:
+    """0.1.0 let a huge coefficient hide the rest of its row, and its ids still hold."""
+    if result.version is None and result.best_solution is not None:
+        for broken in instance.model.broken(as_solution(instance, result.best_solution))[:1]:
+            logging.getLogger("framework").warning(
+                "The saved answer to instance %d is infeasible: %s. Run into a new folder.",
+                *(result.instance, broken),
+            )

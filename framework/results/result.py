@@ -1,0 +1,209 @@
+"""The public `Result`."""
+
+from __future__ import annotations
+
+import html
+import pickle
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from framework.arrays import Solution
+from framework.components.instance import Instance, as_solution, list_values
+from framework.errors import InputError
+from framework.host.registry import installed
+from framework.jobs.initial import Source
+from framework.jobs.job import Stream
+from framework.jobs.result import Result as ResultData
+from framework.limits import memory_shortfall
+from framework.results import summary
+from framework.results.origin import Origin
+from framework.training.preparing import sampler_on
+from framework.training.reference import Reference, given_optimum
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from qiskit import QuantumCircuit
+
+_BYTES_A_ROW = 250
+
+
+class Result(ResultData):
+    """What one instance gave. What is unknown is None. docs/results.md explains each field.
+
+    >>> from framework import run
+    >>> [result] = run("product", optimizer="natural")
+    >>> shots = result.sample(100)
+    >>> len(shots), shots[0]["cost"] == result.optimum
+    (100, True)
+    """
+
+    # In a slot, it stays out of vars(), the JSON and a DataFrame.
+    __slots__ = ("_origin",)
+    _origin: Origin
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """Every option of its job under its dotted key, as in `Job.config`."""
+        return dict(self._source.recipe.config)
+
+    def circuit(self) -> QuantumCircuit:
+        """The trained circuit, unmeasured. Qubit i holds variable i, and has its name.
+
+        Raises:
+            InputError: If it cannot be built as it was trained. The message says why.
+        """
+        from framework.circuits.qiskit_bridge import with_names
+
+        circuit, angles = self._source.trained(self)
+        return with_names(circuit.to_qiskit(angles), self._source.instance(self).model.variables)
+
+    def sample(
+        self, shots: int, *, simulator: Any = None, seed: int | None = None
+    ) -> list[dict[str, Any]]:
+        """Fresh shots of the trained circuit, as rows for a DataFrame.
+
+        A row has `cost`, `feasible`, `optimal`, `solution` and `values`; the last two are like
+        `best_solution` and `best_values`.
+
+        Args:
+            shots: How many.
+            simulator: As in `run`. By default the job's own, with its noise.
+            seed: Without one, each call gives other shots, in a sequence that the job's seed fixes.
+        """
+        from framework.training.outcome import list_shots
+
+        for name, value, least in (("shots", shots, 1), ("seed", 0 if seed is None else seed, 0)):
+            if not isinstance(value, int | np.integer) or value < least:
+                raise InputError(
+                    f"{name}={value} is not allowed. Give a whole number from {least}."
+                )
+        if shortfall := memory_shortfall(int(shots) * _BYTES_A_ROW):
+            raise InputError(f"A list of {shots:,} shots {shortfall}. Ask for fewer.")
+        origin = self._source
+        circuit, angles = origin.trained(self)
+        given = simulator and installed().make("simulator", simulator)[1]
+        origin.draws += 1
+        key = self.instance, Stream.MORE_SHOTS, origin.draws
+        rng = np.random.default_rng([self.seed, *key] if seed is None else seed)
+        sampler = sampler_on(given or origin.recipe.simulator(), circuit, int(shots), rng)
+        model = origin.instance(self).model
+        rows = list_shots(model, sampler.sample(angles), self._reference())
+        # Some simulators return their shots sorted, which would bias the first rows.
+        return [rows[at] for at in rng.permutation(len(rows))]
+
+    def describe(self) -> str:
+        """The best solution in the problem's own words, or else the nearest miss."""
+        if self.best_solution is not None:
+            return "\n".join(self._described())
+        lines = summary.solution_lines(self, [], "")
+        return "\n".join(f"{label}: {text}" if label else f"  {text}" for label, text in lines)
+
+    def tabulate(self) -> list[dict[str, Any]]:
+        """The best solution as rows for a DataFrame: those of solution.csv."""
+        instance, solution = self._best()
+        return instance.tabulate(solution)
+
+    def draw(self, axes: Axes | None = None) -> Axes:
+        """Draw the best solution on these Matplotlib axes, or on a new pyplot figure."""
+        from framework.output.plots import draw_solution
+
+        instance, solution = self._best()
+        draw_solution(instance, solution, axes := axes or _new_axes(5.2))
+        return axes
+
+    def draw_energy(self, axes: Axes | None = None) -> Axes:
+        """Draw the energy trace on these Matplotlib axes, or on a new pyplot figure."""
+        from framework.output.plots import draw_energy
+
+        draw_energy([self], axes := axes or _new_axes(3.8))
+        return axes
+
+    def __repr__(self) -> str:
+        shown = {
+            "instance": self.instance,
+            "best_cost": _number(self.best_cost),
+            "optimum": _number(self.optimum),
+            "feasible": summary.percent(self.feasible_probability),
+            "optimal": summary.percent(self.optimal_probability),
+        }
+        numbers = ", ".join(f"{name}={value}" for name, value in shown.items())
+        return f"<Result {self.problem}/{self.ansatz}/{summary.trainer(self)}: {numbers}>"
+
+    def _repr_html_(self) -> str:
+        described = [] if self.best_solution is None else self._described()
+        lines = [
+            *(("" if at else "Input", line) for at, line in enumerate(self.read)),
+            *summary.solution_lines(self, described, "describe()"),
+            *(("Warning", caveat) for caveat in self.caveats),
+            *summary.score_lines(self),
+        ]
+        left = 'style="text-align: left"'
+        rows = "".join(
+            f"<tr><th {left}>{html.escape(label)}</th><td {left}>{html.escape(text)}</td></tr>"
+            for label, text in lines
+        )
+        title = html.escape(f"{summary.heading(self)}; instance {self.instance}")
+        # These classes keep MathJax from taking a name with dollar signs for a formula.
+        return (
+            '<table class="tex2jax_ignore mathjax_ignore">'
+            f'<thead><tr><th colspan="2" {left}>{title}</th></tr></thead>'
+            f"<tbody>{rows}</tbody></table>"
+        )
+
+    def __getstate__(self) -> tuple[dict[str, Any], dict[str, Any]]:
+        """A worker can always return its results, even if their components cannot be pickled."""
+        with suppress(Exception):
+            pickle.dumps(self._origin)
+            return vars(self), {"_origin": self._origin}
+        return vars(self), {}
+
+    @property
+    def _source(self) -> Origin:
+        if not hasattr(self, "_origin"):
+            raise InputError(
+                "This result has its fields alone, and not the job that made it. Get it from "
+                "framework.run, or from framework.load(folder)."
+            )
+        return self._origin
+
+    def _best(self) -> tuple[Instance, Solution]:
+        if self.best_solution is None:
+            raise InputError("No shot was feasible. describe() tells the nearest miss.")
+        instance = self._source.instance(self)
+        return instance, as_solution(instance, self.best_solution)
+
+    def _described(self) -> list[str]:
+        """The saved names are right even where the instance is gone."""
+        with suppress(InputError):
+            instance, solution = self._best()
+            return instance.describe(solution)
+        return [list_values(self.best_values or {})]
+
+    def _reference(self) -> Reference:
+        given = self._source.recipe.config.get("reference.optimum")
+        return Reference(self.optimum) if given is None else given_optimum(given)
+
+
+def tied(data: ResultData, origin: Origin) -> Result:
+    """The same fields, with a way back to their job."""
+    result = Result(**vars(data))
+    result._origin = origin  # noqa: SLF001
+    return result
+
+
+def as_source(result: Result) -> Source:
+    """What another run needs to go on from this one."""
+    origin = getattr(result, "_origin", None)
+    return Source(result, origin and origin.recipe.identity)
+
+
+def _new_axes(height: float) -> Axes:
+    import matplotlib.pyplot as plt
+
+    return plt.subplots(figsize=(6.4, height), layout="constrained")[1]
+
+
+def _number(value: float | None) -> str:
+    return "None" if value is None else f"{value:.10g}"

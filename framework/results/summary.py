@@ -1,0 +1,150 @@
+"""A result in labelled lines, for the terminal and for notebooks."""
+
+import textwrap
+from collections.abc import Iterator, Sequence
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
+from typing import Any
+
+from framework.components.instance import list_values
+from framework.jobs.result import Result
+from framework.output.statistics import means
+
+Line = tuple[str, str]
+_MOST_LINES = 12
+
+
+def heading(result: Result) -> str:
+    return f"{result.problem}, {result.ansatz} ansatz, {trainer(result)} on {result.simulator}"
+
+
+def trainer(result: Result) -> str:
+    return result.optimizer if result.evaluations else "given angles"
+
+
+def solution_lines(result: Result, described: Sequence[str], rest: str) -> Iterator[Line]:
+    """The start of a solution that is `described`. `rest` says where to find all of it."""
+    if result.best_solution is None:
+        yield "Best solution", "none: no shot was feasible"
+        if miss := result.nearest_miss:
+            yield "Nearest miss", _shortened(list_values(miss["values"]), 400)
+            for at, row in enumerate(miss["broken"][:_MOST_LINES]):
+                yield "" if at else "It breaks", _shortened(row, 200)
+            if (more := len(miss["broken"]) - _MOST_LINES) > 0:
+                yield "", f"… and {more:,} more, in nearest_miss"
+        return
+    lines = list(described)
+    width = 400 if len(lines) == 1 else 80
+    shown = [
+        line if len(line) <= width else _shortened(line, width) for line in lines[:_MOST_LINES]
+    ]
+    if shown != lines:
+        shown.append(f"… in full in {rest}")
+    for at, line in enumerate(shown):
+        yield "" if at else "Best solution", line
+
+
+def _shortened(line: str, width: int) -> str:
+    return textwrap.shorten(line[: 2 * width], width, placeholder=" …")
+
+
+def score_lines(result: Result, cost_shown: bool = False) -> Iterator[Line]:
+    if result.best_cost is not None and not cost_shown:
+        yield cost_noun(result), _cost(result.best_cost, result.gap, result)
+    elif result.best_cost is not None and result.optimum is not None:
+        yield "Score", _cost(result.best_cost, result.gap, result)
+    if result.optimum is None:
+        yield from _unproven(result)
+    yield _probabilities(vars(result))
+    if result.clean_probability is not None:
+        yield "", f"{percent(result.clean_probability)} run back cleanly, and show no error"
+    if result.kept_share is not None:
+        yield "Post-selection", f"keeps {percent(result.kept_share)} of the shots"
+    if untrained := result.untrained:
+        found = untrained["best_cost"]
+        text = "no feasible shot" if found is None else _cost(found, untrained["gap"], result)
+        if (share := untrained["optimal_probability"]) is not None:
+            text += f", optimal {percent(share)}"
+        yield "Untrained", text
+    sizes = f"{_counted(result.qubits, 'qubit')}, {_counted(result.parameters, 'parameter')}"
+    if result.cnots is not None:
+        sizes += f", {_counted(result.cnots, 'CNOT')} at depth {result.two_qubit_depth:,}"
+    yield "Circuit", sizes
+    if result.routed_cnots is not None:
+        yield "", f"routed: {result.routed_cnots:,} at depth {result.routed_two_qubit_depth:,}"
+    if result.construction:
+        yield "Built by", result.construction
+    if result.dead_ends:
+        yield "", "dead ends are possible: such shots count as infeasible"
+    if count := result.feasible_solutions:
+        yield "Feasible set", _counted(count, "solution")
+    timing = f"{result.seconds:.3g} s for {_counted(result.evaluations, 'evaluation')}"
+    timing += ", when an observer stopped it" * result.stopped
+    if result.reference_seconds is not None:
+        verb = "gave up after" if result.optimum is None else "took"
+        timing += f"; the exact solver {verb} {result.reference_seconds:.3g} s"
+    yield "Time", timing
+
+
+def _unproven(result: Result) -> Iterator[Line]:
+    found = []
+    if result.reference_cost is not None:
+        better = ", which is better" if solver_is_ahead(result) else ""
+        found.append(f"the exact solver's best is {result.reference_cost:,.12g}{better}")
+    if result.reference_bound is not None:
+        side, way = (
+            ("below", ROUND_FLOOR) if result.sense == "minimize" else ("above", ROUND_CEILING)
+        )
+        bound = float(Context(8, way).create_decimal(repr(result.reference_bound)))
+        found.append(f"no solution is {side} {bound:,.12g}")
+    yield "Optimum", "; ".join(["not proven", *found]) if found else "unknown"
+    if solver_is_ahead(result):
+        yield "Its solution", _shortened(list_values(result.reference_values or {}), 200)
+    yield "", "for a gap, raise reference.time_limit or set reference.optimum"
+
+
+def solver_is_ahead(result: Result) -> bool:
+    ours, theirs = result.best_cost, result.reference_cost
+    if ours is None or theirs is None:
+        return theirs is not None
+    return (ours - theirs if result.sense == "minimize" else theirs - ours) > 1e-12 * abs(ours)
+
+
+def cost_noun(result: Result) -> str:
+    return "Cost" if result.sense == "minimize" else "Value"
+
+
+def _probabilities(found: dict[str, Any]) -> Line:
+    shares = f"feasible {percent(found['feasible_probability'])}"
+    if (optimal := found.get("optimal_probability")) is not None:
+        shares += f", optimal {percent(optimal)}"
+    elif (best := found.get("best_probability")) is not None:
+        shares += f", at the best cost {percent(best)}"
+    return "Final circuit", f"{shares} of its shots"
+
+
+def _cost(cost: float, gap: float | None, result: Result) -> str:
+    if result.optimum is None:
+        return f"{cost:,.12g}"
+    if gap is not None and gap < 0:
+        return f"{cost:,.12g}, which beats the given optimum {result.optimum:,.12g}: check that"
+    return f"{cost:,.12g} (optimum {result.optimum:,.12g}, gap {percent(gap, 'undefined')})"
+
+
+def mean_lines(results: Sequence[Result]) -> list[Line]:
+    found = means(results)
+    lines = [_probabilities(found)]
+    if scored := [result.gap == 0 for result in results if result.optimum is not None]:
+        hits = f"optimal on {sum(scored)} of {len(scored)}"
+        hits += " with a known optimum" * (len(scored) < len(results))
+        lines.append(("Best shot", f"gap {percent(found.get('gap'))}, {hits}"))
+    if needed := max(result.penalty_needed or 0 for result in results):
+        lines.append(("Penalty", f"every ground state is optimal above λ = {needed:g}"))
+    return lines
+
+
+def percent(share: float | None, otherwise: str = "unknown") -> str:
+    return otherwise if share is None else f"{share:.2%}"
+
+
+def _counted(count: int | str, noun: str) -> str:
+    return f"{count if isinstance(count, str) else format(count, ',')} {noun}{'s' * (count != 1)}"

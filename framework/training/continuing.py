@@ -1,0 +1,55 @@
+"""Put `initial_angles` on an instance's circuit, if they fit it."""
+
+import logging
+from typing import Any
+
+import numpy as np
+
+from framework.branching.circuit import BranchingCircuit
+from framework.components.plan import Plan, chain
+from framework.errors import InputError
+from framework.jobs.initial import EarlierRun, Source
+from framework.jobs.result import Result
+from framework.training.rebuilding import Placed, place, was_trained
+
+
+def place_initial(given: Any, first: Plan, index: int, digest: str) -> Placed:
+    """`given` is the setting, and `digest` that of the instance's model."""
+    if isinstance(given, EarlierRun):
+        return _place_earlier(given.source(index), first, index, digest)
+    if placed := place(first, np.array(given, dtype=float)):
+        return placed
+    needed = sum(plan.circuit.parameters for plan in chain(first, np.zeros))
+    raise InputError(
+        f"initial_angles has {len(given):,} angles, and the circuit of instance {index} takes "
+        f"{needed:,}. Use the problem and the ansatz that they were trained with."
+    )
+
+
+def _place_earlier(source: Source, first: Plan, index: int, digest: str) -> Placed:
+    result, other_model = source.result, source.had_other_model(digest)
+    placed = place(first, np.array(result.angles, dtype=float))
+    # Without a fingerprint, only an unchanged model shows that equal sizes mean equal gates.
+    if placed and (result.fingerprint or not other_model) and _fits(result, placed.plan):
+        if other_model:
+            logging.getLogger("framework").warning(
+                "initial_angles were trained on the same circuit, but for other data. For the "
+                "same instance, use the earlier run's problem, with its options and its seed."
+            )
+        return placed
+    cause = "its data differ" if other_model else "the ansatz or its construction differs"
+    raise InputError(
+        f"initial_angles were trained on another circuit than that of instance {index}, as "
+        f"{cause}. They come from problem={result.problem} ansatz={result.ansatz} "
+        f"seed={result.seed}, with {result.parameters:,} parameters. Use that run's problem and "
+        "ansatz with their options, or train anew."
+    )
+
+
+def _fits(result: Result, plan: Plan) -> bool:
+    """Angles from the paper's gates serve on lean ones, which is what a device wants."""
+    circuit = plan.circuit
+    others = circuit.syntheses() if isinstance(circuit, BranchingCircuit) else ()
+    return was_trained(result, circuit, plan.construction) or any(
+        was_trained(result, other, plan.construction) for other in others
+    )
