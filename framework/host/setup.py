@@ -15,7 +15,7 @@ from framework.host.registry import installed
 from framework.jobs.ids import identity_of
 from framework.jobs.job import Job
 from framework.jobs.settings import Settings
-from framework.model.model import Model
+from framework.model.convert import as_model
 
 
 class Setup(NamedTuple):
@@ -41,8 +41,8 @@ def set_up(values: Mapping[str, Any], folder: Path | None) -> Setup:
     """Make and check the components and settings that a nested mapping names."""
     values, components, opaque = dict(values), [], []
     listed: list[tuple[Any, ...]] = []
-    if isinstance(values["problem"], Model):
-        values["problem"] = Instance(values["problem"])
+    if (model := as_model(values["problem"])) is not None:
+        values["problem"] = Instance(model)
     if isinstance(values["problem"], Instance):
         values["problem"] = Given(values["problem"])
     for kind in KINDS:

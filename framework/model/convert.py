@@ -8,6 +8,16 @@ from framework.model.model import Model
 from framework.model.program import Program
 
 
+def as_model(given: object) -> Model | None:
+    """`given` as a `Model`, or None if it is no model of ours or of a library that we know."""
+    if isinstance(given, Model):
+        return given
+    if isinstance(given, Program):
+        return given.to_model()
+    libraries = {kind.__module__.partition(".")[0] for kind in type(given).__mro__}
+    return from_opt_mapper(given) if "qiskit_addon_opt_mapper" in libraries else None
+
+
 def from_opt_mapper(problem: Any) -> Model:
     """Convert an `OptimizationProblem` of qiskit-addon-opt-mapper, keeping its names.
 
