@@ -1,21 +1,12 @@
-"""Models from other libraries."""
+"""Problems of qiskit-addon-opt-mapper."""
 
 import math
 from typing import Any
 
 from framework.errors import InputError
+from framework.model.convert.draft import span
 from framework.model.model import Model
 from framework.model.program import Program
-
-
-def as_model(given: object) -> Model | None:
-    """`given` as a `Model`, or None if it is no model of ours or of a library that we know."""
-    if isinstance(given, Model):
-        return given
-    if isinstance(given, Program):
-        return given.to_model()
-    libraries = {kind.__module__.partition(".")[0] for kind in type(given).__mro__}
-    return from_opt_mapper(given) if "qiskit_addon_opt_mapper" in libraries else None
 
 
 def from_opt_mapper(problem: Any) -> Model:
@@ -39,7 +30,7 @@ def from_opt_mapper(problem: Any) -> Model:
     domains: list[tuple[dict[Any, float], float, float, str]] = []
     for variable in problem.variables:
         name, kind = variable.name, variable.vartype.name.lower()
-        bounds = _bound(variable.lowerbound), _bound(variable.upperbound)
+        bounds = span(variable.lowerbound, variable.upperbound)
         if kind == "spin":
             domains.append(({(name, name): 1}, 1, 1, f"{name} is a spin"))
         elif kind == "integer" and bounds[0] > -1 and bounds[1] < 2:
@@ -61,11 +52,6 @@ def from_opt_mapper(problem: Any) -> Model:
     for added in domains:
         program.add_row(*added)
     return program.to_model()
-
-
-def _bound(value: float) -> float:
-    """The mapper writes infinity as 1e20."""
-    return math.copysign(math.inf, value) if abs(value) >= 1e20 else value
 
 
 def _terms(holder: Any) -> dict[Any, float]:

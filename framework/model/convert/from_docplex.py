@@ -1,0 +1,161 @@
+"""Models of docplex.mp."""
+
+import math
+from typing import Any
+
+from framework.errors import InputError
+from framework.model.convert.draft import (
+    Draft,
+    Terms,
+    around_zero,
+    kinds_of,
+    minus,
+    no_sos2,
+    span,
+    total,
+)
+from framework.model.model import Model
+
+_LEAST = {"MinimumExpr", "LogicalAndExpr"}
+_LARGEST = {"MaximumExpr", "LogicalOrExpr"}
+
+
+def convert(model: Any) -> Model:
+    if model.has_multi_objective():
+        raise InputError("it has several objectives. Set one, such as their weighted sum.")
+    if model.number_of_pwl_constraints:
+        raise _not_read("a piecewise linear function")
+    reader = _Reader(Draft("maximize" if model.is_maximized() else "minimize"), model)
+    reader.draft.set_objective(reader.terms(model.objective_expr))
+    rows = *model.iter_constraints(), *model.iter_lazy_constraints()
+    for row in (*rows, *model.iter_user_cut_constraints()):
+        if not _is_function(row.origin):
+            reader.add_row(row)
+    for group in model.iter_sos():
+        if group.sos_type.value != 1:
+            raise no_sos2(group.name or group)
+        if not _is_function(group.origin):
+            reader.draft.add_sos1([*map(reader.name, group.iter_variables())], group.name or "")
+    return reader.draft.to_model()
+
+
+def _is_function(thing: object) -> bool:
+    """Whether it is a min, max, abs, and, or, not or piecewise expression."""
+    return "_FunctionalExpr" in kinds_of(thing)
+
+
+def _not_read(what: str) -> InputError:
+    return InputError(f"{what} is not read. State it with integer variables and linear rows.")
+
+
+class _Reader:
+    """It states each function itself: asking docplex for its rows would add them to the model."""
+
+    def __init__(self, draft: Draft, model: Any) -> None:
+        self.draft = draft
+        self._names: dict[int, str] = {}
+        self._functions: dict[int, str] = {}
+        own = [variable for variable in model.iter_variables() if not variable.is_generated()]
+        taken = {variable.name for variable in own}
+        for variable in own:
+            name = variable.lp_name
+            while not variable.name and name in taken:
+                name += "'"
+            self._names[variable.index] = name
+            self._add_variable(variable, name)
+
+    def name(self, variable: Any) -> str:
+        if variable.index not in self._names:
+            bounds, origin = span(variable.lb, variable.ub), variable.origin
+            if isinstance(origin, tuple) and _is_function(origin[0]):
+                if origin[1]:
+                    raise _not_read(f"a row on the inner variables of {origin[0]}")
+                name = self._function(origin[0])
+                if bounds != (-math.inf, math.inf):
+                    self.draft.add_row({name: 1}, *bounds, name)
+            else:
+                name = variable.lp_name
+                name = self.draft.add_helper(name, *bounds, integer=variable.is_discrete())
+            self._names[variable.index] = name
+        return self._names[variable.index]
+
+    def terms(self, expression: Any) -> Terms:
+        if _is_function(expression):
+            return {(self._function(expression),): 1}
+        if "LinearConstraint" in kinds_of(expression):
+            expression = expression.status_var
+        singles = [((self.name(v),), factor) for v, factor in expression.iter_terms()]
+        products = [
+            ((self.name(u), self.name(v)), k) for u, v, k in expression.iter_quad_triplets()
+        ]
+        return total([*singles, *products, ((), expression.get_constant())])
+
+    def add_row(self, row: Any) -> None:
+        kinds, name = kinds_of(row), row.name or ""
+        if "RangeConstraint" in kinds:
+            self.draft.add_row(self.terms(row.expr), *span(row.lb, row.ub), name)
+        elif "BinaryConstraint" in kinds:
+            self.draft.add_row(self._difference(row), *around_zero(row.sense.name), name)
+        elif kinds & {"IndicatorConstraint", "EquivalenceConstraint"}:
+            inner, switch = row.linear_constraint, self.name(row.binary_var)
+            terms, sense = self._difference(inner), inner.sense.name
+            if "IndicatorConstraint" in kinds:
+                self.draft.add_row(
+                    terms, *around_zero(sense), name, when=(switch, row.active_value)
+                )
+                return
+            # Either the switch is on, or one side is broken.
+            broken = {bit: 1 for bit, _ in self.draft.breaches(terms, sense, f'"{inner}"')}
+            on = row.active_value
+            self.draft.add_row(broken | {switch: 1 if on else -1}, on, on, name)
+        else:
+            raise _not_read(f"a {type(row).__name__}")
+
+    def _difference(self, row: Any) -> Terms:
+        return minus(self.terms(row.left_expr), self.terms(row.right_expr))
+
+    def _add_variable(self, variable: Any, name: str) -> None:
+        kind, (lower, upper) = variable.cplex_typecode, span(variable.lb, variable.ub)
+        if kind == "S":
+            raise _not_read(f'the semi-continuous variable "{name}"')
+        if kind == "N" and not lower <= 0 <= upper:
+            self.draft.add_variable(name, min(lower, 0), max(upper, 0))
+            used = self.draft.add_helper(f"({name} is not 0)")
+            self.draft.add_row({name: 1}, 0, 0, f"bounds of {name}", when=(used, 0))
+            self.draft.add_row({name: 1}, lower, upper, f"bounds of {name}", when=(used, 1))
+        else:
+            self.draft.add_variable(name, lower, upper, integer=kind != "C")
+
+    def _function(self, function: Any) -> str:
+        """The helper that holds its value."""
+        if id(function) not in self._functions:
+            kinds = kinds_of(function)
+            if "LogicalNotExpr" in kinds:
+                parts = [minus({(): 1}, self.terms(function.argument_expr))]
+            elif "AbsExpr" in kinds:
+                parts = [inner := self.terms(function.argument_expr), minus({}, inner)]
+            elif kinds & (_LEAST | _LARGEST):
+                parts = [*map(self.terms, function.iter_exprs())]
+            else:
+                raise _not_read(str(function))
+            self._functions[id(function)] = self._extreme(parts, function, bool(kinds & _LEAST))
+        return self._functions[id(function)]
+
+    def _extreme(self, parts: list[Terms], function: Any, least: bool) -> str:
+        """An integer that no part passes, and that equals a chosen one."""
+        draft = self.draft
+        lower, upper = map(min if least else max, zip(*map(draft.reach, parts), strict=True))
+        if not all(map(draft.is_whole, parts)) or not math.isfinite(upper - lower):
+            raise InputError(
+                f"{str(function)[:80]} needs sums of bounded integer variables, with whole "
+                "coefficients. Scale them, and give each variable its bounds."
+            )
+        name = f"({function.function_symbol} {len(self._functions) + 1})"
+        name = draft.add_helper(name, lower, upper)
+        chosen = [draft.add_helper(f"{name} is part {at + 1}") for at in range(len(parts))]
+        draft.add_row(dict.fromkeys(chosen, 1), 1, 1, name)
+        for part, bit in zip(parts, chosen, strict=True):
+            gap = minus(part, {(name,): 1}) if least else minus({(name,): 1}, part)
+            draft.add_row(gap, lower=0, name=name)
+            draft.add_row(gap, upper=0, name=name, when=(bit, 1))
+        return name

@@ -1,0 +1,154 @@
+"""Models of Pyomo: what is active in them, as a solver would see it."""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import reduce
+from typing import Any
+
+from framework.errors import InputError
+from framework.limits import check_size
+from framework.model.convert.draft import Draft, Terms, kinds_of, no_sos2, span, times, total
+from framework.model.model import Model
+
+# The components that are converted, or that say nothing about which solutions are allowed.
+_UNDERSTOOD = {
+    *("Var", "Objective", "Constraint", "SOSConstraint", "Block", "Expression", "Param", "Set"),
+    *("RangeSet", "SetOf", "Suffix", "BuildAction", "BuildCheck", "BooleanVar", "Port"),
+    "ExternalFunction",
+}
+_HIGHEST_POWER = 64
+
+
+def convert(model: Any) -> Model:
+    if not model.is_constructed():
+        raise InputError("it is abstract, and has no data yet. Give model.create_instance(data).")
+    active, reader = _active(model), _Reader()
+    if len(goals := active.get("Objective", [])) > 1:
+        raise InputError(
+            f'it has {len(goals)} active objectives, such as "{goals[0].name}" and '
+            f'"{goals[1].name}". Deactivate all but one.'
+        )
+    draft = Draft("maximize" if goals and not goals[0].is_minimizing() else "minimize")
+    objective, rows, sets = {}, [], []
+    for goal in goals:
+        with _reading(goal):
+            objective = reader.terms(goal.expr)
+    for row in active.get("Constraint", []):
+        with _reading(row):
+            rows.append((reader.terms(row.body), *span(row.lb, row.ub), row.name))
+    for group in active.get("SOSConstraint", []):
+        if group.level != 1:
+            raise no_sos2(group.name)
+        sets.append(([*map(reader.name, group.get_variables())], group.name))
+    # A variable that nothing uses gets no value from Pyomo's solvers either.
+    declared = [one for one in active.get("Var", []) if one.fixed or id(one) in reader.met]
+    for variable in {id(one): one for one in [*declared, *reader.met.values()]}.values():
+        with _reading(variable):
+            _add_variable(draft, variable, reader.name(variable))
+    draft.set_objective(objective)
+    for row in rows:
+        draft.add_row(*row)
+    for group in sets:
+        draft.add_sos1(*group)
+    return draft.to_model()
+
+
+def _active(model: Any) -> dict[str, list[Any]]:
+    """The active components by their kind."""
+    found = {}
+    for kind in sorted(model.collect_ctypes(active=True), key=lambda kind: kind.__name__):
+        if kind.__name__ == "Suffix":
+            suffixes = model.component_objects(kind, active=True)
+            if any(suffix.local_name == "sosno" for suffix in suffixes):
+                raise InputError('the suffix "sosno" is not read. Use SOSConstraint.')
+        elif kind.__name__ in ("Var", "Objective", "Constraint", "SOSConstraint"):
+            # A Reference lists a component a second time.
+            parts = model.component_data_objects(kind, active=True)
+            found[kind.__name__] = [*{id(part): part for part in parts}.values()]
+        elif kind.__name__ not in _UNDERSTOOD:
+            for part in model.component_data_objects(kind, active=True):
+                raise InputError(
+                    f'"{part.name}" is a {kind.__name__}, which is not read. Deactivate it, or '
+                    "turn it into constraints with a transformation such as gdp.bigm or "
+                    "core.logical_to_linear."
+                )
+    return found
+
+
+@contextmanager
+def _reading(component: Any) -> Iterator[None]:
+    """Name the component in whatever goes wrong, also in Pyomo's own evaluation."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f'in "{component.name}", {error}') from error
+    except (ValueError, TypeError, ArithmeticError, RecursionError) as error:
+        cause = " ".join(str(error).split())[:300].rstrip(".")
+        raise InputError(f'"{component.name}" cannot be read: {cause}. Correct it.') from error
+
+
+def _add_variable(draft: Draft, variable: Any, name: str) -> None:
+    if variable.fixed:
+        value = _constant(variable)
+        return draft.add_variable(name, value, value, integer=False)
+    domain, (lower, upper) = variable.domain, span(*variable.bounds)
+    start, end, step = domain.get_interval()
+    if step == 0 or (step == 1 and not (start or end or 0) % 1):
+        return draft.add_variable(name, lower, upper, integer=step == 1)
+    if not domain.isfinite():
+        raise InputError(f"the domain {domain} is not read. Use integers, or a finite set.")
+    check_size(f"the domain {domain}", variables=len(domain))
+    draft.add_choice(name, sorted(value for value in domain if lower <= value <= upper))
+    return None
+
+
+def _constant(node: Any) -> float:
+    if (value := node(exception=False) if callable(node) else node) is None:
+        raise InputError(f"{_shown(node)} has no value. Give it one.")
+    return float(value)
+
+
+def _shown(node: Any) -> str:
+    return text if len(text := str(node)) < 80 else f"{text[:76]} …"
+
+
+class _Reader:
+    """Multiplies expressions out, and notes the variables in them."""
+
+    def __init__(self) -> None:
+        self.met: dict[int, Any] = {}
+        self._names: dict[int, str] = {}
+
+    def name(self, variable: Any) -> str:
+        if id(variable) not in self.met:
+            self.met[id(variable)], self._names[id(variable)] = variable, variable.name
+        return self._names[id(variable)]
+
+    def terms(self, node: Any) -> Terms:
+        if not hasattr(node, "is_potentially_variable") or not node.is_potentially_variable():
+            return {(): _constant(node)}
+        if node.is_variable_type():
+            return {(): _constant(node)} if node.fixed else {(self.name(node),): 1.0}
+        if node.is_named_expression_type():
+            return self.terms(node.expr)
+        kinds = kinds_of(node)
+        if "SumExpression" in kinds or "LinearExpression" in kinds:
+            return total(term for part in node.args for term in self.terms(part).items())
+        if "ProductExpression" in kinds:
+            return times(*map(self.terms, node.args))
+        if "NegationExpression" in kinds:
+            return times({(): -1}, self.terms(node.args[0]))
+        if node.is_fixed():
+            return {(): _constant(node)}
+        if kinds & {"DivisionExpression", "PowExpression"}:
+            first, second = map(self.terms, node.args)
+            number = second[()] if second.keys() == {()} else math.nan
+            if "DivisionExpression" in kinds and not math.isnan(number):
+                return {names: factor / number for names, factor in first.items()}
+            if number in range(_HIGHEST_POWER + 1):
+                return reduce(times, [first] * int(number), {(): 1.0})
+        raise InputError(
+            f"{_shown(node)} is not a polynomial. State it with sums, products and small whole "
+            "powers of variables."
+        )

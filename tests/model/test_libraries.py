@@ -1,0 +1,327 @@
+"""Each library's own evaluation, at every point, is what a converted model must agree with."""
+
+import itertools
+import math
+import os
+
+import numpy as np
+import oracles
+import pytest
+
+from framework import InputError, Program, run
+from framework.model.convert import as_model
+
+# More seeds make a longer search for faults.
+SEEDS = range(int(os.environ.get("FVQC_SEEDS", "2")))
+pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning")
+
+
+@pytest.fixture(scope="module")
+def pulp():
+    return pytest.importorskip("pulp")
+
+
+@pytest.fixture(scope="module")
+def pyo():
+    return pytest.importorskip("pyomo.environ")
+
+
+@pytest.fixture(scope="module")
+def dimod():
+    return pytest.importorskip("dimod")
+
+
+@pytest.fixture
+def mp():
+    return pytest.importorskip("docplex.mp.model").Model()
+
+
+def draws(seed):
+    rng = np.random.default_rng(seed)
+    return lambda: int(rng.choice([-4, -3, -2, -1, 1, 2, 3, 4]))
+
+
+def agree(given, domains, judge, best=min):
+    """`judge` gives the cost of a point, which is a value for each name, or None if infeasible."""
+    costs = {point: judge(point) for point in itertools.product(*domains.values())}
+    expected = {point: cost for point, cost in costs.items() if cost is not None}
+    model, found = as_model(given), set()
+    for bits in oracles.feasible_set(model):
+        values = model.values(bits)
+        assert values.keys() == domains.keys()
+        found.add(point := tuple(values[name] for name in domains))
+        assert model.objective(bits) == pytest.approx(expected[point])
+    assert found == expected.keys()
+    [result] = run(given, ansatz="auto", optimizer="natural", evaluations=300)
+    assert result.best_values.keys() <= domains.keys()
+    answer = tuple(result.best_values.get(name, 0) for name in domains)
+    assert result.best_cost == pytest.approx(expected[answer])
+    assert result.best_cost == result.optimum == pytest.approx(best(expected.values()))
+
+
+def refused(given, message):
+    with pytest.raises(InputError, match=message):
+        run(given)
+
+
+def test_a_program_runs_and_other_things_are_not_models():
+    program = Program("maximize")
+    program.add_variable("n", -1, 2)
+    program.set_objective({"n": 2, (): 1})
+    agree(program, {"n": range(-1, 3)}, lambda point: 2 * point[0] + 1, max)
+    assert [as_model(other) for other in ("facility", {"name": "tsp"}, None)] == [None] * 3
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_pulp(pulp, seed):
+    class Own(pulp.LpProblem):
+        pass
+
+    k, problem = draws(seed), Own("p", [pulp.LpMinimize, pulp.LpMaximize][seed % 2])
+    a, b, c = (pulp.LpVariable(name, cat="Binary") for name in "abc")
+    n, free = pulp.LpVariable("n", -2, 3, "Integer"), pulp.LpVariable("free", cat="Integer")
+    fixed = pulp.LpVariable("fixed", 0, 9)
+    fixed.setInitialValue(2.5)
+    fixed.fixValue()
+    problem += k() * a + k() * b + k() * n + k() * free + k() * fixed + 7.5
+    problem += k() * a + k() * n + fixed + 1 <= k() * b + 4, "mixed"
+    problem += free + 1 == n - a
+    problem += pulp.LpConstraint(k() * b + n + 1, pulp.LpConstraintGE, rhs=-1)
+    problem.sos1["one"] = {a: 1, c: 2, n: 3}
+
+    def judge(point):
+        a.varValue, b.varValue, c.varValue, n.varValue, free.varValue, _ = point
+        alone = sum(one.varValue != 0 for one in (a, c, n)) < 2
+        return pulp.value(problem.objective) if problem.valid() and alone else None
+
+    domains = dict.fromkeys("abc", (0, 1)) | {"n": range(-3, 5), "free": range(-6, 5)}
+    agree(problem, domains | {"fixed": [2.5]}, judge, [min, max][seed % 2])
+
+
+def test_pulp_without_an_objective_and_what_it_refuses(pulp, tmp_path):
+    problem, (a, b) = pulp.LpProblem(), (pulp.LpVariable(name, cat="Binary") for name in "ab")
+    problem += a + b == 1
+    problem.writeLP(str(tmp_path / "leaves_a_dummy.lp"))
+    agree(problem, dict.fromkeys("ab", (0, 1)), lambda point: 0 if sum(point) == 1 else None)
+    refused(a, "is a LpVariable of PuLP. Give the LpProblem")
+    refused(a + b, "is a LpAffineExpression of PuLP")
+    problem.sos2["curve"] = {a: 1, b: 2}
+    refused(problem, 'The PuLP model: the set "curve" is an SOS2')
+    for other, message in (
+        (pulp.LpVariable("a", cat="Binary"), 'Two variables are named "a"'),
+        (pulp.LpVariable("c", 0, 1, "binary"), '"c" has the category "binary"'),
+        (pulp.LpVariable("c", 0, cat="Integer"), '"c" is an integer with no upper bound'),
+    ):
+        problem = pulp.LpProblem()
+        problem += a + other >= 1
+        refused(problem, message)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_pyomo(pyo, seed):
+    k, m = draws(seed), pyo.ConcreteModel()
+    m.x = pyo.Var(["a", "b", "unused"], domain=pyo.Binary)
+    m.part, m.off = pyo.Block(), pyo.Block()
+    m.part.n = pyo.Var(domain=pyo.NonNegativeIntegers)
+    m.off.size = pyo.Var(domain=pyo.RangeSet(-1, 5, 2), bounds=(None, 3))
+    m.fixed, m.p = pyo.Var(), pyo.Param(mutable=True, initialize=9)
+    m.fixed.fix(4)
+    m.again = pyo.Reference(m.x)
+    a, b, n, size = variables = m.x["a"], m.x["b"], m.part.n, m.off.size
+    m.e = pyo.Expression(expr=k() * a - (n - m.p) ** 2 / m.fixed + pyo.sqrt(m.fixed) * size)
+    sense = [pyo.minimize, pyo.maximize][seed % 2]
+    m.goal = pyo.Objective(expr=m.e + k() * a * b * n + k() * b**3 + 1.5, sense=sense)
+    m.old, m.off.never = pyo.Objective(expr=a), pyo.Constraint(expr=a >= 2)
+    m.part.most = pyo.Constraint(expr=n + 1 <= m.fixed)
+    m.rows = pyo.ConstraintList()
+    m.rows.add((-m.p, k() * b + size + 1, m.p + 2))
+    m.rows.add(k() * a * b + n >= size - 1)
+    m.rows.add(b == 2).deactivate()
+    m.one = pyo.SOSConstraint(rule=lambda m: [b, n], sos=1)
+    m.old.deactivate(), m.off.deactivate()
+    m.p = 2
+
+    def judge(point):
+        for variable, value in zip(variables, point, strict=False):
+            variable.set_value(value)
+        rows = m.component_data_objects(pyo.Constraint, active=True)
+        met = all(row.slack() >= 0 for row in rows) and not b.value * n.value
+        return pyo.value(m.goal) if met else None
+
+    domains = {"x[a]": (0, 1), "x[b]": (0, 1), "part.n": range(6), "off.size": (-1, 1, 3)}
+    agree(m, domains | {"fixed": [4]}, judge, [min, max][seed % 2])
+
+
+def test_what_pyomo_models_are_refused(pyo):
+    from pyomo.gdp import Disjunction
+
+    for add, message in (
+        (lambda m: pyo.Objective(expr=m.x[1]), "2 active objectives"),
+        (lambda m: pyo.Constraint(expr=pyo.exp(m.x[0]) <= 2), r'"it", exp\(x\[0\]\) is not a poly'),
+        (lambda m: pyo.Constraint(expr=1 / (1 + m.x[0]) <= 2), "is not a polynomial"),
+        (lambda m: pyo.Constraint(expr=m.x[0] ** 0.5 <= 2), "is not a polynomial"),
+        (lambda m: pyo.Constraint(expr=2 ** m.x[0] <= 2), "is not a polynomial"),
+        (lambda m: pyo.Constraint(expr=m.x[0] * m.p <= 2), "p has no value"),
+        (lambda m: pyo.Constraint(expr=(m.x[0], m.x[1], 1)), '"it" cannot be read'),
+        (lambda m: pyo.SOSConstraint(var=m.x, sos=2), "SOS2"),
+        (lambda m: pyo.LogicalConstraint(expr=~m.y), '"it" is a LogicalConstraint'),
+        (lambda m: Disjunction(expr=[[m.x[0] == 1], [m.x[1] == 1]]), "is a Disjunct"),
+    ):
+        m = pyo.ConcreteModel()
+        m.x, m.y = pyo.Var([0, 1], domain=pyo.Binary), pyo.BooleanVar()
+        m.goal, m.p = pyo.Objective(expr=m.x[0]), pyo.Param(mutable=True)
+        m.it = add(m)
+        refused(m, message)
+    pyo.TransformationFactory("gdp.bigm").apply_to(m)
+    assert run(m)[0].best_values["x[1]"] == 1
+    refused(pyo.AbstractModel(), "create_instance")
+    refused(m.x[0] + 1, "of Pyomo. Give a ConcreteModel")
+
+
+def agree_with_docplex(mp, domains, holds, cost=None):
+    """docplex evaluates a function only once it has values for its own helpers, so `holds` does."""
+    variables = [one for one in mp.iter_variables() if not one.is_generated()]
+
+    def judge(point):
+        solution = mp.new_solution(dict(zip(variables, point, strict=True)))
+        if not holds(solution, *point):
+            return None
+        return cost(*point) if cost else solution.get_value(mp.objective_expr)
+
+    size = mp.number_of_variables, mp.number_of_constraints
+    agree(mp, domains, judge, max if mp.is_maximized() else min)
+    assert (mp.number_of_variables, mp.number_of_constraints) == size
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_docplex(mp, seed):
+    k, a, b = draws(seed), mp.binary_var(), mp.binary_var("x1")
+    n, lot = mp.integer_var(-1, name="n"), mp.semiinteger_var(2, 3, "lot")
+    mp.set_objective(["min", "max"][seed % 2], k() * a + k() * n * n + k() * b * lot + k() * n + 3)
+    rows = [mp.add_range(-1, n + a + 1, 3), mp.add(k() * a * b + n <= lot + 1)]
+    rows.append(mp.add_indicator(a, k() * b + n + 1 >= lot, active_value=seed % 2))
+    mp.add_lazy_constraint(lazy := lot + k() * b <= 2)
+    mp.add_sos1([b, n])
+
+    def holds(solution, a, b, n, lot):
+        return all(row.is_satisfied(solution, 1e-9) for row in [*rows, lazy]) and not b * n
+
+    domains = {"x1'": (0, 1), "x1": (0, 1), "n": range(-1, 5), "lot": (0, 2, 3)}
+    agree_with_docplex(mp, domains, holds)
+
+
+@pytest.mark.parametrize(
+    ("add", "holds"),
+    [
+        (lambda m, a, b, n: m.add_equivalence(a, n + b == 1), lambda a, b, n: a == (n + b == 1)),
+        (lambda m, a, b, n: m.add_equivalence(a, n >= 1, 0), lambda a, b, n: a != (n >= 1)),
+        (lambda m, a, b, n: m.add(m.if_then(n <= 0, a == b)), lambda a, b, n: n > 0 or a == b),
+        (lambda m, a, b, n: m.add(n != a + b), lambda a, b, n: n != a + b),
+        (lambda m, a, b, n: m.add(m.logical_or(a, n >= 2) == b), lambda a, b, n: (a or n > 1) == b),
+        (lambda m, a, b, n: m.add(m.logical_and(a, b) + n == 1), lambda a, b, n: a * b + n == 1),
+        (lambda m, a, b, n: m.add(m.logical_not(a) <= n), lambda a, b, n: 1 - a <= n),
+        (
+            lambda m, a, b, n: m.add(m.min(n, a + 1) + b == 1),
+            lambda a, b, n: min(n, a + 1) + b == 1,
+        ),
+    ],
+)
+def test_docplex_logic(mp, add, holds):
+    a, b, n = mp.binary_var("a"), mp.binary_var("b"), mp.integer_var(-1, 2, "n")
+    add(mp, a, b, n)
+    mp.maximize(n - 2 * a + 3 * b)
+    domains = {"a": (0, 1), "b": (0, 1), "n": range(-1, 3)}
+    agree_with_docplex(mp, domains, lambda _, *point: holds(*point))
+
+
+def test_docplex_functions_within_functions(mp):
+    a, n = mp.binary_var("a"), mp.integer_var(-2, 1, "n")
+    mp.minimize(mp.max(mp.abs(n + a) + 1, 2 - a))
+    domains = {"a": (0, 1), "n": range(-2, 2)}
+    agree_with_docplex(mp, domains, lambda *_: True, lambda a, n: max(abs(n + a) + 1, 2 - a))
+
+
+def test_what_docplex_models_are_refused(mp):
+    for add, message in (
+        (lambda m, n: m.minimize_static_lex([n, -n]), "several objectives"),
+        (lambda m, n: m.minimize(m.piecewise(0, [(0, 0), (1, 2)], 1)(n)), "piecewise"),
+        (lambda m, n: m.semicontinuous_var(1, 2, "s"), 'semi-continuous variable "s"'),
+        (lambda m, n: m.add_sos2([n, *m.binary_var_list(2)], name="s"), '"s" is an SOS2'),
+        (lambda m, n: m.minimize(m.abs(n - 0.5)), "whole coefficients"),
+        (lambda m, n: m.minimize(m.max(n, m.integer_var())), "bounded integer"),
+    ):
+        model = type(mp)()
+        add(model, model.integer_var(0, 3))
+        refused(model, message)
+    refused(mp.binary_var(), "is a Var of docplex")
+    refused(pytest.importorskip("docplex.cp.model").CpoModel(), "CpoModel of docplex.cp")
+
+
+def agree_with_dimod(model, domains, judge=None):
+    judge = judge or model.energy
+    named = {str(label): values for label, values in domains.items()}
+    agree(model, named, lambda point: judge(dict(zip(domains, point, strict=True))))
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_dimod_without_constraints(dimod, seed):
+    k, labels = draws(seed), [2, 0, ("a", 1), "b"]
+    kind, values = [("BINARY", (0, 1)), ("SPIN", (-1, 1))][seed % 2]
+    pairs = {pair: k() / 2 for pair in itertools.combinations(labels, 2)}
+    bqm = dimod.BinaryQuadraticModel({label: k() for label in labels}, pairs, 1.5, kind)
+    agree_with_dimod(bqm, dict.fromkeys(labels, values))
+    assert (len(as_model(bqm).variables), as_model(bqm).constraints) == (4, ())
+    polynomial = dimod.BinaryPolynomial(pairs | {(2, 0, "b"): k(), (): 2}, kind)
+    agree_with_dimod(polynomial, dict.fromkeys(labels, values))
+    n, s = dimod.Integer("n", lower_bound=-2, upper_bound=2), dimod.Spin("s")
+    agree_with_dimod(k() * n * n + k() * n * s + k() * s + 1, {"n": range(-2, 3), "s": (-1, 1)})
+    dqm, cases = dimod.DiscreteQuadraticModel(), {"u": 3, 7: 2, "w": 1}
+    for label, count in cases.items():
+        dqm.set_linear(dqm.add_variable(count, label), [k() for _ in range(count)])
+    dqm.set_quadratic("u", 7, {(0, 1): k(), (2, 0): k()})
+    dqm.offset = 4
+    agree_with_dimod(dqm, {label: range(count) for label, count in cases.items()})
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("relation", ["<=", ">=", "=="])
+def test_dimod_with_hard_and_soft_constraints(dimod, seed, relation):
+    k, cqm, (a, b) = draws(seed), dimod.ConstrainedQuadraticModel(), dimod.Binaries("ab")
+    n, s = dimod.Integer("n"), dimod.Spin("s")
+    cqm.add_discrete("abc")
+    cqm.set_objective(k() * a + k() * n * s + k() * n + 2)
+    cqm.add_constraint(n + a + 1 <= 4)
+    cqm.add_constraint(k() * a * b + n - s >= 0)
+    soft = [k() * a + n + s + 0.5, k() * a + k() * b + 1][seed % 2]
+    penalty = ["linear", "quadratic"][seed % 2]
+    cqm.add_constraint_from_model(soft, relation, 2, weight=1.5, penalty=penalty)
+
+    def judge(sample):
+        [found] = dimod.SampleSet.from_samples_cqm(sample, cqm).data()
+        return found.energy if found.is_feasible else None
+
+    agree_with_dimod(cqm, dict.fromkeys("abc", (0, 1)) | {"n": range(5), "s": (-1, 1)}, judge)
+
+
+def test_what_dimod_models_are_refused(dimod):
+    refused(dimod.BinaryQuadraticModel({1: 1, "1": 2}, {}, 0, "SPIN"), "1 and '1' are the same")
+    refused(dimod.Binary("a") * math.nan, "NaN")
+    refused(-dimod.Integer("n"), '"n" is an integer with no upper bound')
+    refused(dimod.Binary("a") <= 1, "is a Le of dimod")
+    cqm = dimod.ConstrainedQuadraticModel()
+    cqm.add_constraint(0.5 * dimod.Binary("a") <= 0, label="half", weight=2)
+    refused(cqm, 'soft constraint "half" .* whole coefficients')
+
+
+@pytest.mark.parametrize("best", [min, max])
+def test_opt_mapper(best):
+    problem = pytest.importorskip("qiskit_addon_opt_mapper").OptimizationProblem()
+    problem.binary_var("a"), problem.integer_var(-2, 3, "n")
+    getattr(problem, f"{best.__name__}imize")(2.5, [3, -1], {("a", "n"): 2})
+    problem.linear_constraint([2, 1], "<=", 3)
+
+    def judge(point):
+        return problem.objective.evaluate([*point]) if problem.is_feasible([*point]) else None
+
+    agree(problem, {"a": (0, 1), "n": range(-2, 4)}, judge, best)
+    refused(problem.objective, "Give the OptimizationProblem")
