@@ -1,96 +1,161 @@
-"""The plots in a job's folder."""
+"""The plots in a job's folder, and the same on a caller's own axes."""
 
-import textwrap
+import io
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import IO, Any
 
 import matplotlib as mpl
-import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import TightLayoutEngine
 from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
 
 from framework.arrays import Solution
 from framework.components.instance import Instance, as_solution, list_values
 from framework.jobs.result import Result
-from framework.output.statistics import trace_band
+from framework.output.curves import Curve, draw_curves
+from framework.output.fonts import lettered
+from framework.output.wording import clip, fit, number, rounded
 
 STYLE: dict = {
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.titlelocation": "left",
+    "axes.titley": 1.0,  # Left to itself, Matplotlib measures all the axes to place a title.
     "font.size": 9,
     "legend.frameon": False,
     "text.parse_math": False,  # A dollar sign in a user's name is no formula.
 }
 _COLOURS = {"optimal": "#009e73", "feasible": "#0072b2", "infeasible": "#d55e00"}
+_MOST_BARS = 30
 
 
-@contextmanager
-def _axes(path: Path, size: tuple[float, float], **margins: float) -> Iterator[Axes]:
-    """Axes that are saved unless they stay empty. Fixed margins spare a second layout pass."""
-    with mpl.rc_context(STYLE), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure = Figure(size, dpi=120, layout=None if margins else "constrained")
-        axes = figure.add_subplot()
-        if margins:
-            figure.subplots_adjust(**margins)
-        yield axes
-        if axes.has_data():
-            figure.savefig(path, pil_kwargs={"compress_level": 3})
+def draw_energy(results: Sequence[Result], axes: Axes) -> None:
+    """The energy at each evaluation, the lowest so far and the restarts; of several, the means."""
+    first = results[0]
+    title = f"{first.problem}, {first.ansatz} ansatz, {first.optimizer}"
+    with lettered(axes):
+        key = draw_curves(axes, [Curve(results, _COLOURS["feasible"])], headroom=0.15)
+        axes.set_title(title + f": mean of {len(results)} instances" * (len(results) > 1))
+        columns = -(-len(key) // 2)
+        axes.legend(key.values(), key, loc="upper right", ncols=columns, fontsize=8, frameon=False)
+
+
+def draw_solution(instance: Instance, solution: Solution, axes: Axes) -> None:
+    """The problem's own picture of a solution, or else the values of its variables."""
+    before = len(axes.get_children())
+    with lettered(axes):
+        instance.draw(solution, axes)
+    if len(axes.get_children()) == before:
+        model = instance.model
+        _draw_values(model.values(solution), model.cost(solution), model.sense, axes)
+
+
+def _draw_values(values: Mapping[str, float], cost: float, sense: str, axes: Axes) -> None:
+    """A bar for each variable that is not 0, in the model's order; of many, for the largest."""
+    names = [name for name, value in values.items() if value]
+    largest = set(sorted(names, key=lambda name: -abs(values[name]))[:_MOST_BARS])
+    shown = {name: values[name] for name in names if name in largest}
+    told = f"the {len(names):,} variables that are not 0"
+    if len(names) < 2:
+        told = "the one variable that is not 0" if names else "every variable is 0"
+    elif len(shown) < len(names):
+        which = "first" if len({abs(values[name]) for name in names}) == 1 else "largest"
+        told = f"the {which} {len(shown)} of {told}"
+    with lettered(axes):
+        bars = axes.barh(range(len(shown)), list(shown.values()), 0.7, color=_COLOURS["feasible"])
+        axes.bar_label(bars, list(map(number, shown.values())), padding=3, size=8)
+        axes.set_yticks(range(len(shown)), [fit(name, 32) for name in shown], size=8)
+        axes.set(xlabel="value", ylim=(max(len(shown), 4) - 0.4, -0.6))
+        whole = all(value % 1 == 0 for value in shown.values())
+        axes.xaxis.set_major_locator(MaxNLocator(5, integer=whole))
+        axes.margins(x=0.18)
+        worth = "Cost" if sense == "minimize" else "Objective"
+        axes.set_title(f"{worth} {number(cost)}: {told}", size=9.5)
 
 
 def plot_energy(results: Sequence[Result], path: Path) -> None:
-    """The energy at each evaluation: its mean and spread, if there are several instances."""
-    mean, spread = trace_band([result.energy_trace or [result.final_energy] for result in results])
-    steps, several = np.arange(1, len(mean) + 1), len(results) > 1
-    sign = 1 if results[0].sense == "minimize" else -1
-    with _axes(path, (6.4, 3.8), left=0.13, right=0.97, bottom=0.13, top=0.9) as axes:
-        label = f"mean of {len(results)} instances, ± one deviation" if several else "energy"
-        marker = "o" if len(mean) == 1 else ""
-        axes.plot(steps, mean, color=_COLOURS["feasible"], lw=1.2, marker=marker, label=label)
-        if several:
-            axes.fill_between(steps, mean - spread, mean + spread, alpha=0.2, lw=0)
-        if None not in (optima := [result.optimum for result in results]):
-            level = sign * float(np.mean(np.array(optima, dtype=float)))
-            axes.axhline(level, color=_COLOURS["optimal"], ls="--", lw=1, label="optimum")
-        title = f"{results[0].problem}, {results[0].ansatz} ansatz, {results[0].optimizer}"
-        axes.set(xlabel="evaluation", ylabel="energy" if sign > 0 else "energy (−objective)")
-        axes.set_title(title, y=1)
-        axes.legend(loc="upper right")
+    """Save what `draw_energy` draws."""
+    with _axes(path, 3.8) as axes:
+        draw_energy(results, axes)
+
+
+def plot_solution(instance: Instance, solution: Solution, path: Path) -> None:
+    """Save what `draw_solution` draws."""
+    path.write_bytes(solution_png(instance, solution))
+
+
+def solution_png(instance: Instance, solution: Solution) -> bytes:
+    model, png = instance.model, io.BytesIO()
+    if type(instance).draw is Instance.draw:
+        return values_png(model.values(solution), model.cost(solution), model.sense)
+    with _axes(png, 5.2) as axes:
+        draw_solution(instance, solution, axes)
+    return png.getvalue()
+
+
+def values_png(values: Mapping[str, float], cost: float, sense: str) -> bytes:
+    bars, png = min(_MOST_BARS, max(4, sum(map(bool, values.values())))), io.BytesIO()
+    with _axes(png, 1.4 + 0.16 * bars) as axes:
+        _draw_values(values, cost, sense, axes)
+    return png.getvalue()
 
 
 def plot_probabilities(instance: Instance, result: Result, path: Path) -> None:
     """The most probable solutions of the trained circuit, in the problem's own words."""
-    top, kinds = result.top_solutions, set()
-    height = 1.0 + 0.45 * len(top)
-    margins = {"left": 0.03, "right": 0.97, "bottom": 0.5 / height, "top": 1 - 0.4 / height}
-    with _axes(path, (6.4, height), **margins) as axes:
-        for row, found in enumerate(top):
-            kind = (
-                "optimal" if found["optimal"] else "feasible" if found["feasible"] else "infeasible"
-            )
-            solution = as_solution(instance, found["solution"])
-            words = list_values(instance.model.values(solution))
-            if found["feasible"]:
-                words = "; ".join(instance.describe(solution))
-            text = f"{found['probability']:.2%} · cost {found['cost']:,.10g} · {words}"
-            axes.barh(row, 100 * found["probability"], 0.35, color=_COLOURS[kind])
-            axes.text(
-                0.5, row - 0.24, textwrap.shorten(text[:400], 105, placeholder=" …"), size=7.5
-            )
-            kinds.add(kind)
-        axes.set(xlim=(0, 100), ylim=(len(top) - 0.5, -0.7), yticks=[], xlabel="probability (%)")
-        axes.set_title(f"Most probable solutions of instance {result.instance}", y=1)
+    top, stored = likeliest(instance, result), result.top_solutions
+    label = "probability (%)"
+    if len(top) < len(stored) and sum(top.values()) < 1 - 1e-9:
+        label += f", counting only the {len(stored)} most frequent bit strings"
+    with _axes(path, 1.1 + 0.45 * len(top)) as axes, lettered(axes):
+        for row, ((kind, words), probability) in enumerate(top.items()):
+            axes.barh(row, 100 * probability, 0.35, color=_COLOURS[kind])
+            text = clip(f"{probability:.2%} · {words}", 100)
+            axes.text(0.5, row - 0.24, text, size=7.5, in_layout=False)
+        axes.set(xlim=(0, 100), ylim=(len(top) - 0.5, -0.7), yticks=[], xlabel=label)
+        axes.set_title(f"Most probable solutions of instance {result.instance}", size=9.5)
+        kinds = {kind for kind, _ in top}
         handles = [Patch(color=_COLOURS[kind], label=kind) for kind in _COLOURS if kind in kinds]
-        place = {"loc": "lower right", "bbox_to_anchor": (1, 1), "borderaxespad": 0}
-        axes.legend(handles=handles, ncols=3, fontsize=8, columnspacing=1, **place)  # type: ignore[call-overload]
+        place: Any = {"loc": "lower right", "bbox_to_anchor": (1, 1), "borderaxespad": 0}
+        axes.legend(handles=handles, ncols=3, fontsize=8, columnspacing=1, **place)
 
 
-def plot_solution(instance: Instance, solution: Solution, path: Path) -> None:
-    """The problem's own picture of a solution, if it draws one."""
-    if type(instance).draw is not Instance.draw:
-        with _axes(path, (6.4, 5.2)) as axes:
-            instance.draw(solution, axes)
+def likeliest(instance: Instance, result: Result) -> dict[tuple[str, str], float]:
+    """The probability of each kind and description. Bit strings that read the same are added up."""
+    top: dict[tuple[str, str], float] = {}
+    worth = "cost" if result.sense == "minimize" else "objective"
+    for found in result.top_solutions:
+        kind = "optimal" if found["optimal"] else "feasible" if found["feasible"] else "infeasible"
+        solution = as_solution(instance, found["solution"])
+        if found["feasible"] and type(instance).describe is not Instance.describe:
+            words = "; ".join(instance.describe(solution))
+        else:
+            values = instance.model.values(solution)
+            words = list_values({name: rounded(value) for name, value in values.items() if value})
+        key = kind, f"{worth} {number(found['cost'])} · {words}"
+        top[key] = top.get(key, 0) + found["probability"]
+    return dict(sorted(top.items(), key=lambda item: -item[1]))
+
+
+@contextmanager
+def styled(style: dict = STYLE) -> Iterator[None]:
+    """Draw and render inside this. As a decorator, it covers a whole function."""
+    with mpl.rc_context(style), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # `letter` has said so, once.
+        warnings.filterwarnings("ignore", "Matplotlib currently does not support")
+        yield
+
+
+@contextmanager
+def _axes(path: Path | IO[bytes], height: float) -> Iterator[Axes]:
+    """Axes that are then saved as PNG."""
+    with styled():
+        figure = Figure((6.4, height), dpi=120, layout="none")
+        yield figure.add_subplot()
+        # A layout engine that stayed on the figure would have it drawn twice.
+        TightLayoutEngine().execute(figure)
+        figure.savefig(path, format="png", pil_kwargs={"compress_level": 3})

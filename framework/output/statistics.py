@@ -24,6 +24,11 @@ METRICS = (
 )
 
 
+def trace_of(result: Result) -> Floats:
+    """The energies of a training, which has at least that of its final circuit."""
+    return np.array(result.energy_trace or [result.final_energy])
+
+
 def trace_band(traces: Sequence[Sequence[float] | Floats]) -> tuple[Floats, Floats]:
     """The mean and standard deviation at each step. A trace that ends keeps its last value."""
     longest = max(map(len, traces))

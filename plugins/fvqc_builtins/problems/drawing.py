@@ -1,10 +1,12 @@
-"""The picture of a plan: a map where there are coordinates, and otherwise a grid."""
+"""The pictures of a tour and of a plan: a map where there are coordinates, or else a grid."""
 
 from __future__ import annotations
 
 import math
+import unicodedata
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from itertools import pairwise, product
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -20,6 +22,25 @@ _BLUE, _RED, _GREY, _PALE = "#0072b2", "#d55e00", "#8a93a0", "#dde1e6"
 # Forbidden, free and chosen cells.
 _CELLS = np.array([[176, 182, 191], [246, 247, 249], [0, 114, 178]], dtype=np.uint8)
 _MOST_NAMES = 40
+_GRID = 0.82  # The share of the axes' width that the grid takes. The loads take the rest.
+
+
+def draw_tour(axes: Axes, stops: Floats, names: Sequence[str], directed: bool) -> None:
+    """Draw a round trip through these points, in their order."""
+    trip = np.vstack([stops, stops[:1]])
+    axes.plot(*trip.T, color=_BLUE, marker="o", markersize=4, linewidth=1.2)
+    for start, end in pairwise(trip) if directed else ():
+        arrow = {"arrowstyle": "->", "color": _BLUE}
+        axes.annotate("", 0.4 * start + 0.6 * end, start, arrowprops=arrow)
+    axes.set_aspect("equal", adjustable="datalim")
+    axes.margins(0.1)
+    labels = {tuple(stop): (_short(name), "black") for name, stop in zip(names, stops, strict=True)}
+    _label_points(axes, labels)
+
+
+def amount(value: float) -> str:
+    """To six digits, but a large amount keeps its cents."""
+    return f"{round(value, 2):,.15g}" if abs(value) >= 1000 else f"{value:.6g}"
 
 
 def draw_plan(
@@ -27,19 +48,18 @@ def draw_plan(
 ) -> None:
     """Draw who serves whom, and each row's load against its limit."""
     pairs = instance.pairs
-    uses = [f"{load:,.6g}" for load in loads]
+    uses = [amount(load) for load in loads]
     if limits is not None:
-        uses = [f"{use} of {limit:,.6g}" for use, limit in zip(uses, limits, strict=True)]
+        uses = [f"{use} of {amount(limit)}" for use, limit in zip(uses, limits, strict=True)]
     if pairs.map is None:
         _draw_grid(axes, pairs, solution, instance.nouns)
         _draw_loads(axes, loads, limits, uses)
-        _make_room(axes, pairs, uses)
     else:
         _draw_map(axes, pairs, pairs.map, solution, instance.nouns, uses)
     worth = "cost" if pairs.sign > 0 else "value"
     used = f"{pairs.used(solution).sum():,} of {len(pairs.rows):,} {plural(instance.nouns[0])}"
     banned = "; grey is forbidden" * (pairs.map is None and not pairs.allowed.all())
-    title = f"{worth.capitalize()} {instance.model.cost(solution):,.10g}, with {used}{banned}"
+    title = f"{worth.capitalize()} {amount(instance.model.cost(solution))}, with {used}{banned}"
     axes.set_title(title, y=1)
 
 
@@ -59,7 +79,9 @@ def _draw_grid(axes: Axes, pairs: Pairings, solution: Solution, nouns: tuple[str
             shown, [_short(names[at]) for at in shown], size=7.5 if len(shown) < 25 else 6
         )
         axis.set_label_text(noun)
-    if _is_crowded(pairs):
+    axes.set_xlim(-0.5, width / _GRID - 0.5)
+    axes.xaxis.label.set_x(_GRID / 2)
+    if width * max(_width(_short(name)) for name in pairs.columns) > 45:
         axes.tick_params("x", labelrotation=90)
     axes.tick_params(length=0)
     axes.spines[:].set_visible(False)
@@ -68,12 +90,12 @@ def _draw_grid(axes: Axes, pairs: Pairings, solution: Solution, nouns: tuple[str
         axes.vlines(np.arange(width - 1) + 0.5, -0.5, size - 0.5, color="white", linewidth=1)
     if size <= 25 and width <= 12 and pairs.costs[pairs.allowed].any():
         for i, j in np.argwhere(chosen):
-            text = f"{pairs.costs[i, j]:,.{6 if width < 9 else 4}g}"
+            text = amount(pairs.costs[i, j]) if width < 7 else f"{pairs.costs[i, j]:,.4g}"
             axes.text(j, i, text, ha="center", va="center", color="white", size=7, in_layout=False)
 
 
 def _draw_loads(axes: Axes, loads: Floats, limits: Floats | None, uses: Sequence[str]) -> None:
-    bars, rows = axes.inset_axes((1.02, 0, 0.2, 1)), np.arange(len(loads))
+    bars, rows = axes.inset_axes((_GRID + 0.02, 0, 0.98 - _GRID, 1)), np.arange(len(loads))
     ends = loads if limits is None else limits
     thickness = min(12, 200 / len(loads))
     style = {"linewidth": thickness, "capstyle": "butt"}
@@ -86,23 +108,6 @@ def _draw_loads(axes: Axes, loads: Floats, limits: Floats | None, uses: Sequence
     bars.set_yticks(rows if named else [], uses if named else [], size=7 if len(loads) < 25 else 6)
     bars.tick_params(length=0)
     bars.spines[:].set_visible(False)
-
-
-def _make_room(axes: Axes, pairs: Pairings, uses: Sequence[str]) -> None:
-    """Margins from the lengths of the labels. A layout pass would double the time to draw."""
-    assert axes.figure.figure
-    axes.figure.figure.set_layout_engine("none")
-    left, right = 0.06 + 0.0105 * _longest(pairs.rows), 0.98 - 0.0098 * _longest(uses)
-    bottom = 0.07 + 0.013 * (_longest(pairs.columns) if _is_crowded(pairs) else 2)
-    axes.set_position((left, bottom, (right - left) / 1.22, 0.93 - bottom))
-
-
-def _is_crowded(pairs: Pairings) -> bool:
-    return len(pairs.columns) * _longest(pairs.columns) > 55
-
-
-def _longest(labels: Sequence[str]) -> int:
-    return min(20, max(map(len, labels)))
 
 
 def _draw_map(
@@ -131,17 +136,44 @@ def _draw_map(
             labels[tuple(point)] = f"{_short(name)}: {uses[i]}", _RED
         elif len(pairs.rows) <= _MOST_NAMES:
             labels.setdefault(tuple(point), (_short(name), _GREY))
-    for (x, y), (text, colour) in labels.items():
-        axes.annotate(text, (x, y), xytext=(5, 4), textcoords="offset points", size=7, color=colour)
     # A degree of longitude shrinks towards the poles.
     shrink = np.cos(np.radians(places.columns[:, 1].mean())) if places.degrees else 1
     axes.set_aspect(1 / max(shrink, 0.05), adjustable="datalim")
     axes.margins(0.1)
+    _label_points(axes, labels)
     if places.degrees:
         axes.set(xlabel="longitude", ylabel="latitude")
-    axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.1), ncols=3, fontsize=8)
+    axes.legend(loc="upper center", bbox_to_anchor=(0.5, 0), borderaxespad=4.5, ncols=3, fontsize=8)
+
+
+def _label_points(axes: Axes, labels: dict[tuple[float, ...], tuple[str, str]]) -> None:
+    """Put each text, in its colour, at the corner of its point where it covers the least."""
+    axes.autoscale_view()
+    axes.apply_aspect()
+    scale = 72 / axes.figure.dpi
+    points = axes.transData.transform(np.reshape(list(labels), (-1, 2))) * scale
+    left, _, right, _ = axes.bbox.extents * scale
+    taken = np.hstack([points - 3, points + 3])  # Boxes, by two corners, in typographic points.
+    for (place, (text, colour)), point in zip(labels.items(), points, strict=True):
+        corners = np.array(list(product((1, -1), repeat=2)))
+        ends = point + corners * 4, point + corners * (4 + 4.4 * _width(text), 12)
+        low, high = np.minimum(*ends), np.maximum(*ends)
+        shared = np.minimum(high[:, None], taken[:, 2:]) - np.maximum(low[:, None], taken[:, :2])
+        outside = (left - low[:, 0]).clip(0) + (high[:, 0] - right).clip(0)
+        best = (shared.clip(0).prod(axis=2).sum(axis=1) + 4 * outside).argmin()
+        taken, (dx, dy) = np.vstack([taken, [*low[best], *high[best]]]), corners[best]
+        look: Any = {"ha": "left" if dx > 0 else "right", "va": "bottom" if dy > 0 else "top"}
+        look |= {"textcoords": "offset points", "size": 7, "color": colour}
+        axes.annotate(text, (place[0], place[1]), (4 * dx, 3 * dy), **look)
+
+
+def _width(text: str) -> int:
+    """In Latin letters: a CJK character takes the room of two."""
+    return len(text) + sum(unicodedata.east_asian_width(letter) in "WF" for letter in text)
 
 
 def _short(name: str) -> str:
-    name = "".join(letter if letter.isprintable() else "?" for letter in name[:21])
-    return name if len(name) <= 20 else f"{name[:19]}…"
+    name = "".join(letter if letter.isprintable() else " " for letter in name[:21])
+    while _width(name) > 20:
+        name = f"{name[:-2]}…"
+    return name

@@ -23,6 +23,7 @@ from framework import (
 )
 from fvqc_builtins import readers
 from fvqc_builtins.constructions import forwarding, guiding
+from fvqc_builtins.problems.drawing import amount, draw_tour
 from fvqc_builtins.problems.from_table import NEW, FromTable, account, some_of
 from fvqc_builtins.problems.pairings import filled_in
 from fvqc_builtins.problems.roads import check_roads
@@ -150,17 +151,10 @@ class TspInstance(Instance):
 
     def draw(self, solution: Solution, axes: Axes) -> None:
         points = _embed(self.distances) if self.points is None else self.points
-        trip = points[self._round_trip(solution)]
-        axes.plot(*trip.T, marker="o", markersize=4, linewidth=1.2)
-        if (self.distances != self.distances.T).any():
-            arrow = {"arrowstyle": "->", "color": "C0"}
-            for start, end in pairwise(trip):
-                axes.annotate("", 0.4 * start + 0.6 * end, start, arrowprops=arrow)
-        for name, point in zip(self.names, points, strict=True):
-            axes.annotate(name, point, xytext=(4, 3), textcoords="offset points", size=7)
+        order, directed = self._round_trip(solution)[:-1], self.distances != self.distances.T
+        draw_tour(axes, points[order], [self.names[city] for city in order], directed.any())
         note = ", with cities placed by their distances" if self.points is None else ""
-        axes.set_title(f"Tour of length {self.model.cost(solution):,.10g}{note}")
-        axes.set_aspect("equal", adjustable="datalim")
+        axes.set_title(f"Tour of length {amount(self.model.cost(solution))}{note}")
 
     def _losses(self) -> Floats:
         return np.where(np.isinf(self.distances), np.inf, self.model.sign * self.distances)
