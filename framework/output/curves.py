@@ -36,7 +36,11 @@ def draw_curves(axes: Axes, curves: Sequence[Curve], headroom: float = 0.04) -> 
     levels = {level: colour for level, colour in optima.items() if level is not None}
     for level, colour in levels.items():
         # They differ where the curves are means over different instances.
-        look = {"color": colour if len(levels) > 1 else "#1c2430", "ls": (0, (4, 3)), "lw": 0.8}
+        look: Any = {
+            "color": colour if len(levels) > 1 else "#1c2430",
+            "ls": (0, (4, 3)),
+            "lw": 0.8,
+        }
         key["optimum"] = _sample(axes.axhline(level, zorder=4, **look))
     restarted = [curve for curve in curves if detailed and any(r.restarts for r in curve.results)]
     for lane, curve in enumerate(restarted):
@@ -48,9 +52,6 @@ def draw_curves(axes: Axes, curves: Sequence[Curve], headroom: float = 0.04) -> 
     name = "energy" if curves[0].results[0].sense == "minimize" else "energy (−objective)"
     name += "" if knee is None else f",\nlogarithmic above {number(knee)}"
     axes.set(xlabel="evaluation", ylabel=name)
-    if len(curves) == 1:
-        for label in key.keys() - {"optimum"}:
-            key[label].set_color(curves[0].colour)
     return key
 
 
@@ -70,7 +71,7 @@ def _draw_curve(axes: Axes, curve: Curve, count: int, key: dict[str, Line2D]) ->
         shown.append(mean)
     if count == 1 and len(traces) > 1:
         shown += [mean - spread, mean + spread]
-        axes.fill_between(steps, *shown[-2:], color=colour, alpha=0.1, lw=0)
+        axes.fill_between(steps, mean - spread, mean + spread, color=colour, alpha=0.1, lw=0)
         key["± one deviation"] = Line2D([], [], color="#555", alpha=0.1, lw=7)
     look: Any = {"color": colour, "lw": 1.6 if count <= MOST_DETAILED else 1.1, "zorder": 3}
     axes.plot(steps, lowest, drawstyle="steps-post", ls=curve.dashes, **look)
@@ -142,8 +143,8 @@ def _scale_energies(
 
     axes.set_yscale("function", functions=(forward, inverse))
     rises = linear * np.exp(growth * np.array([0.33, 0.66, 0.97]))
-    far = [round(floor + rise, -math.floor(math.log10(rise / 3))) for rise in rises]
-    axes.set_yticks([*ticks, *far])
+    far = {round(floor + rise, -math.floor(math.log10(rise))) for rise in rises}
+    axes.set_yticks([*ticks, *sorted(tick for tick in far if forward(tick) > 1.15)])
     axes.set_ylim(*inverse(np.array([-2 * below, 2 + 2 * above])))
     axes.axhline(knee, color="#c9ced6", lw=0.6, zorder=0)
     return knee

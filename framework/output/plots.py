@@ -154,7 +154,7 @@ def styled(style: dict = STYLE) -> Iterator[None]:
 def _axes(path: Path | IO[bytes], height: float) -> Iterator[Axes]:
     """Axes that are then saved as PNG."""
     with styled():
-        figure = Figure((6.4, height), dpi=120, layout="none")
+        figure = Figure((6.4, height), dpi=120)
         yield figure.add_subplot()
         # A layout engine that stayed on the figure would have it drawn twice.
         TightLayoutEngine().execute(figure)

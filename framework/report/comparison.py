@@ -10,9 +10,11 @@ from matplotlib.ticker import MaxNLocator, NullLocator
 from matplotlib.transforms import ScaledTranslation
 
 from framework.arrays import Floats
-from framework.report.groups import Group, identity, is_number
+from framework.output.wording import width_of
+from framework.report.groups import Group
 from framework.report.metrics import CLEAN, FEASIBLE, OPTIMAL, Metric
-from framework.report.pictures import COLOURS, MARKERS, WIDTH, Picture, fit, render, styled
+from framework.report.pictures import COLOURS, MARKERS, WIDTH, Picture, render, styled
+from framework.report.settings import identity, is_number
 
 MAX_LINES = 12
 _NAMES = {FEASIBLE: "feasible probability (%)", OPTIMAL: "optimal probability (%)"}
@@ -112,10 +114,10 @@ def _draw_lines(
     others = [other for other in keys if other != key]
     on_axis = [is_number(line[0].config.get(key)) for line in lines]
     labels = [
-        fit(line[0].label(others if numeric else keys) or f"by {key}", 80)
+        line[0].label(others if numeric else keys, 80) or f"by {key}"
         for line, numeric in zip(lines, on_axis, strict=True)
     ]
-    columns = max(1, min(len(lines), 100 // (max(map(len, labels)) + 8)))
+    columns = max(1, min(len(lines), 100 // (max(map(width_of, labels)) + 8)))
     height = 2.9 + 0.2 * -(-len(lines) // columns)
     figure = Figure((WIDTH, height), layout="constrained")
     for axes, metric in zip(
@@ -197,6 +199,6 @@ def _draw_points(groups: Sequence[Group], keys: Sequence[str], metrics: list[Met
         axes.hlines(range(len(groups)), -4, 104, color="#e4e4e4", lw=0.6, zorder=0)
         axes.tick_params(labeltop=len(groups) > 25)
         axes.grid(axis="x")
-    labels = [fit(group.label(keys or ["problem", "ansatz"]), 56) for group in groups]
+    labels = [group.label(keys or ["problem", "ansatz"], 56) for group in groups]
     panels[0].set_yticks(range(len(groups)), labels, size=8)
     return figure

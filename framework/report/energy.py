@@ -1,88 +1,97 @@
-"""The figure of the energy during training."""
+"""The figure of the energy during training: one pair of axes for each problem."""
 
 from collections.abc import Sequence
 from typing import Any
 
+import matplotlib as mpl
 import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.lines import Line2D
 
-from framework.arrays import Floats
-from framework.jobs.result import Result
-from framework.output.statistics import trace_band
-from framework.report.groups import Group
-from framework.report.pictures import COLOURS, WIDTH, Picture, fit, render, styled
+from framework.output.curves import MOST_DETAILED, Curve, draw_curves
+from framework.output.wording import width_of
+from framework.report.groups import Group, by_problem, is_of_problem
+from framework.report.pictures import COLOURS, WIDTH, Picture, render, styled
 
 MAX_PANELS = 16
+_MOST_NAMED = 18
+_DASHES = ("-", (0, (5, 1.5)), (0, (1, 1)), (0, (5, 1.5, 1, 1.5)), (0, (2.5, 2.5)))
 
 
 @styled()
 def energy_figure(groups: Sequence[Group], keys: Sequence[str]) -> Picture:
-    """A panel for each group, since their energies need not share a scale; one for all if many."""
-    if len(groups) <= MAX_PANELS:
-        figure = _draw_panels(groups, keys)
-        caption = (
-            "The energy at each evaluation, penalties included: the mean over instances, ± one "
-            "standard deviation. A dashed line is the mean optimum."
-        )
-    else:
-        figure = _draw_together(groups, keys)
-        caption = "The mean energy at each evaluation, with a line for each row of the summary."
-    caption += " A training that ends early keeps its last value."
-    if any(result.sense != "minimize" for group in groups for result in group.results):
-        caption += " Where the model maximises, the energy is the negated objective."
-    figure.supxlabel("evaluation", size=9)
-    figure.supylabel("energy", size=9)
+    """Methods share a panel. Problems do not, since their energies cannot be compared."""
+    problems = by_problem(groups)
+    panels = problems[:MAX_PANELS]
+    looks, names = _looks(groups, [key for key in keys if not is_of_problem(key)])
+    columns = 1 if len(panels) == 1 else 2 if len(panels) < 9 else 3
+    rows = -(-len(panels) // columns)
+    across = max(1, min(5, 105 // (8 + max(map(width_of, names), default=0))))
+    height = (3.5 if len(panels) == 1 else 0.4 + 2.2 * rows) + 0.19 * -(-len(names) // across)
+    figure, key = Figure((WIDTH, height), layout="constrained"), dict[str, Line2D]()
+    for place, panel in enumerate(panels, 1):
+        axes = figure.add_subplot(rows, columns, place)
+        key |= draw_curves(axes, [Curve(group.results, *looks[group]) for group in panel])
+        if len(problems) > 1:
+            title = panel[0].label(list(filter(is_of_problem, keys)), 92 // columns)
+            axes.set_title(title, size=8)
+            axes.tick_params(labelsize=8)
+    if names:
+        figure.legend(names.values(), names, loc="outside upper center", ncols=across)
+    figure.legend(key.values(), key, loc="outside lower center", ncols=len(key), fontsize=8)
+    caption = _caption(groups, "restart" in key)
+    if max(map(len, panels)) > MOST_DETAILED:
+        caption += f" A panel of over {MOST_DETAILED} rows shows only their lowest so far."
+    if len(panels) < len(problems):
+        caption += f" These are the first {len(panels)} of {len(problems):,} problems."
     return render(figure, "energy", "Energy during training", caption)
 
 
-def trace_of(result: Result) -> Floats:
-    """The energies of a training, which has at least that of its final circuit."""
-    return np.array(result.energy_trace or [result.final_energy])
+def _caption(groups: Sequence[Group], restarts: bool) -> str:
+    caption = (
+        "A bold line is the lowest energy of any evaluation so far, penalties included, and a dot "
+        "is its end. An evaluation averages over shots, so this is not the cost of the best shot."
+    )
+    if restarts:
+        caption += (
+            " Ticks at the foot mark restarts: the optimizer begins a new attempt there, so the "
+            "energy jumps by design."
+        )
+    if any(result.version is None for group in groups for result in group.results):
+        caption += " Version 0.1.0 did not record restarts."
+    if any(len(group.results) > 1 for group in groups):
+        caption += " Lines are means over instances; one that ends early keeps its last value."
+        caption += " The ticks are those of all instances." * restarts
+    if any(result.sense != "minimize" for group in groups for result in group.results):
+        caption += " Where the model maximises, the energy is the negated objective."
+    return caption
 
 
-def draw_band(axes: Axes, traces: Sequence[Floats], colour: str, *, band: bool = True) -> Any:
-    """Draw the mean and the standard deviation of some traces, and return the mean's line."""
-    mean, spread = trace_band(traces)
-    steps = np.arange(1, len(mean) + 1)
-    if band:
-        axes.fill_between(steps, mean - spread, mean + spread, color=colour, alpha=0.16, lw=0)
-    look: Any = {"lw": 1.2} if band else {"lw": 0.7, "alpha": 0.7}
-    axes.xaxis.set_major_locator(MaxNLocator(4, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
-    return axes.plot(steps, mean, color=colour, marker="o" if len(mean) == 1 else "", **look)[0]
+def _looks(
+    groups: Sequence[Group], keys: list[str]
+) -> tuple[dict[Group, tuple[Any, Any]], dict[str, Line2D]]:
+    """Each group's colour and dashes, and their legend. Of many, one key takes the dashes."""
 
+    def labels(some: list[str]) -> list[str]:
+        return list(dict.fromkeys(group.label(some) for group in groups))
 
-def _draw_panels(groups: Sequence[Group], keys: Sequence[str]) -> Figure:
-    columns = 2 if len(groups) == 4 else min(len(groups), 3)
-    rows = -(-len(groups) // columns)
-    figure = Figure((WIDTH, max(3.0, 0.4 + 1.65 * rows)), layout="constrained")
-    for place, group in enumerate(groups, 1):
-        axes = figure.add_subplot(rows, columns, place)
-        draw_band(axes, [trace_of(result) for result in group.results], COLOURS[0])
-        optima = [
-            result.optimum if result.sense == "minimize" else -result.optimum
-            for result in group.results
-            if result.optimum is not None
-        ]
-        if len(optima) == len(group.results):
-            axes.axhline(float(np.mean(optima)), color=COLOURS[2], ls="--", lw=1)
-        axes.set_title(fit(group.label(keys), 102 // columns, lines=2), size=8, y=1)
-        axes.tick_params(labelsize=8)
-    return figure
-
-
-def _draw_together(groups: Sequence[Group], keys: Sequence[str]) -> Figure:
-    """The colours tell apart the values of the first key that has few enough."""
-    figure = Figure((WIDTH, 4.2), layout="constrained")
-    axes, handles = figure.add_subplot(), dict[str, Any]()
-    few = [key for key in keys if len({group.label([key]) for group in groups}) <= len(COLOURS)]
-    labels = [group.label(few[:1]) or "the others" for group in groups]
-    colours = dict(zip(dict.fromkeys(labels), COLOURS, strict=False))
-    for group, label in zip(groups, labels, strict=True):
-        traces = [trace_of(result) for result in group.results]
-        handles[label] = draw_band(axes, traces, colours[label], band=False)
-    if len(handles) > 1:
-        names = [fit(label, 28) for label in handles]
-        figure.legend(handles.values(), names, loc="outside upper center", ncols=3)
-    return figure
+    by_colour, by_dashes = keys, []
+    few = [key for key in keys if len(labels([key])) <= len(_DASHES)]
+    if len(labels(keys)) > len(COLOURS) and few:
+        rest = {key: [other for other in keys if other != key] for key in few}
+        key = min(few, key=lambda key: (len(labels(rest[key])) > len(COLOURS), len(labels([key]))))
+        by_colour, by_dashes = rest[key], [key]
+    count = len(labels(by_colour))
+    palette = (
+        COLOURS if count <= len(COLOURS) else mpl.colormaps["viridis"](np.linspace(0, 0.9, count))
+    )
+    colours: dict[str, Any] = dict(zip(labels(by_colour), palette, strict=False))
+    dashes = dict(zip(filter(None, labels(by_dashes)), _DASHES, strict=False))
+    named = list(colours)[:: -(-count // _MOST_NAMED)] if count > 1 else []
+    names = {label or "the others": Line2D([], [], color=colours[label], lw=2) for label in named}
+    names |= {label: Line2D([], [], color="#555", ls=look) for label, look in dashes.items()}
+    looks = {
+        group: (colours[group.label(by_colour)], dashes.get(group.label(by_dashes), "-"))
+        for group in groups
+    }
+    return looks, names

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from framework.jobs.ids import affects_results
 from framework.output.store import SavedJob
-from framework.report.groups import Group, identity, is_number, ordered_keys, owner_of, show
+from framework.report.groups import FILE, Group, is_unset, ordered_keys, owner_of
 from framework.report.metrics import METRICS
+from framework.report.settings import identity, is_number, settings_of, typed
 from framework.report.tables import Column, Table
 
 _SECONDS = ("seconds", "reference_seconds")
@@ -15,7 +15,7 @@ _SECONDS = ("seconds", "reference_seconds")
 
 def summary_table(groups: Sequence[Group], keys: Sequence[str]) -> Table:
     """A row for each group, and a column for each metric that any of them knows."""
-    columns = [_key_column(key, keys) for key in keys]
+    columns = [_key_column(key, keys, groups[0].home * (key == FILE)) for key in keys]
     columns.append(Column("instances", "instances"))
     rows = [[*(_setting(group, key) for key in keys), len(group.results)] for group in groups]
     for metric in METRICS:
@@ -27,22 +27,25 @@ def summary_table(groups: Sequence[Group], keys: Sequence[str]) -> Table:
             columns.append(Column(key, metric.label, metric.heading, decimals))
             for row, each in zip(rows, found, strict=True):
                 row.append(each)
-    return Table("summary", "Summary", _summary_caption(groups), columns, rows)
+    notes = [f"The files are in {column.prefix}" for column in columns if column.prefix]
+    return Table("summary", "Summary", _summary_caption(groups), columns, rows, notes, len(keys))
 
 
-def _key_column(key: str, keys: Sequence[str]) -> Column:
+def _key_column(key: str, keys: Sequence[str], prefix: str) -> Column:
     """A component's name and options stand together under its kind."""
     heading, _, label = key.rpartition(".")
     if any(other.startswith(f"{key}.") for other in keys):
         heading, label = key, "name"
-    return Column(key, label, heading, text=True)
+    return Column(key, label, heading, text=True, prefix=prefix)
 
 
 def _setting(group: Group, key: str) -> Any:
-    if key not in group.config:
-        return None
-    value = group.config[key]
-    return value if is_number(value) else show(value)
+    return _as_cell(group.config[key]) if key in group.config else None
+
+
+def _as_cell(value: Any) -> Any:
+    """A number stays one, so that the page can round it."""
+    return value if is_number(value) else typed(value)
 
 
 def _summary_caption(groups: Sequence[Group]) -> str:
@@ -63,20 +66,27 @@ def _summary_caption(groups: Sequence[Group]) -> str:
 
 def settings_table(jobs: Sequence[SavedJob], swept: Sequence[str]) -> Table:
     """What the summary's columns do not tell: shared settings, and those of one component."""
+    configs = [settings_of(job.config) | {"instances": job.config["instances"]} for job in jobs]
     rows = []
-    for key in ordered_keys(job.config for job in jobs):
-        if key in swept or not (affects_results(key) or key == "instances"):
+    for key in ordered_keys(configs):
+        having = [config for config in configs if key in config]
+        if key in swept or all(is_unset(key, config[key]) for config in having):
             continue
-        values: dict[str | None, dict[str, str]] = {}
-        for config in (job.config for job in jobs if key in job.config):
-            found = values.setdefault(owner_of(key, config), {})
-            found[identity(config[key])] = show(config[key])
-        alike = len({tuple(found) for found in values.values()}) == 1
-        if alike and all(key in job.config for job in jobs):
+        values: dict[str | None, dict[str, Any]] = {}
+        for config in having:
+            values.setdefault(owner_of(key, config), {})[identity(config[key])] = config[key]
+        if len({tuple(found) for found in values.values()}) == 1 and len(having) == len(jobs):
             values = {None: next(iter(values.values()))}
-        rows += [[key, ", ".join(found.values()), who or "all"] for who, found in values.items()]
+        for who, found in values.items():
+            first, *more = found.values()
+            value = ", ".join(map(typed, found.values())) if more else _as_cell(first)
+            some = sum(who in (None, owner_of(key, config)) for config in configs) > len(having)
+            rows.append([key, value, "those that use it" if some else who or "all"])
     columns = [Column(name, name, text=True) for name in ("key", "value", "jobs")]
-    caption = "The settings that the jobs share, and those that follow from a component's name."
+    caption = (
+        "The settings that the jobs share, and those that follow from a component's name. A "
+        "problem's options are left out where they were not set or had no effect."
+    )
     return Table("settings", "Settings", caption, columns, rows)
 
 

@@ -14,9 +14,10 @@ from framework.report import overview, paper_circuits, paper_results, published
 from framework.report.comparison import comparison_figure, size_figure, split_by_size
 from framework.report.energy import energy_figure
 from framework.report.groups import Group, pool, swept_keys
+from framework.report.layout import MOST_ROWS, classes_of, layouts_of
 from framework.report.missing import missing_table, read_sweep
 from framework.report.pictures import Picture
-from framework.report.solution import input_table, solution_picture, solution_table
+from framework.report.solution import MOST_SOLUTIONS, input_table, solution_parts
 from framework.report.tables import Table
 
 # What an earlier report may have written and this one may not. Other files are the user's.
@@ -25,6 +26,11 @@ _OPTIONAL = (
     *(f"{name}.tex" for name in ("missing", "solution", "table1", "table2", "penalties")),
     *("fig6.png", "fig6.pdf", "fig7.png", "fig7.pdf", "input.csv", "input.tex", "plan.png"),
     *("sizes.png", "sizes.pdf"),
+    *(
+        name.format(place)
+        for name in ("solution-{}.csv", "solution-{}.tex", "plan-{}.png")
+        for place in range(2, MOST_SOLUTIONS + 1)
+    ),
 )
 
 
@@ -41,16 +47,19 @@ def write_report(folder: Path) -> Path:
     sized, compared = split_by_size(groups)
     apart = swept_keys(compared)
     paper = _paper_parts(groups, keys)
+    solutions = [] if paper else list(solution_parts(groups, keys))
+    figures = [
+        comparison_figure(compared, apart) if compared else None,
+        size_figure(sized) if sized else None,
+        energy_figure(compared, apart) if compared else energy_figure(groups, keys),
+    ]
     found = [
         missing_table(folder, jobs, sweep),
         input_table(jobs),
         *paper,
         overview.summary_table(groups, keys),
-        solution_table(jobs[0]) if len(jobs) == 1 else None,
-        solution_picture(jobs[0]) if len(jobs) == 1 else None,
-        comparison_figure(compared, apart) if compared else None,
-        size_figure(sized) if sized else None,
-        energy_figure(compared, apart) if compared else energy_figure(groups, keys),
+        # One row is read for its answer, and several for their differences.
+        *([*solutions, *figures] if len(groups) == 1 else [*figures, *solutions]),
         overview.settings_table(jobs, keys),
         overview.versions_table(jobs),
     ]
@@ -104,4 +113,5 @@ def _render(**values: Any) -> str:
         lstrip_blocks=True,
     )
     environment.filters["base64"] = lambda data: base64.b64encode(data).decode()
+    environment.globals.update(layouts_of=layouts_of, classes_of=classes_of, max_rows=MOST_ROWS)
     return environment.get_template("page.html.j2").render(values)

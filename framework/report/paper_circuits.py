@@ -44,7 +44,7 @@ def table1() -> Table:
         for costs in published.TABLE_1
     ]
     notes.append(published.CORRECTIONS)
-    return Table("table1", "Table 1: circuit costs", caption, columns, rows, notes)
+    return Table("table1", "Table 1: circuit costs", caption, columns, rows, notes, lead=3)
 
 
 @cache

@@ -6,15 +6,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from framework.arrays import Floats
 from framework.jobs.result import Result
+from framework.output.statistics import trace_band, trace_of
 from framework.report import published
-from framework.report.energy import draw_band, trace_of
-from framework.report.groups import Group, show
+from framework.report.groups import Group
 from framework.report.metrics import FEASIBLE, OPTIMAL
 from framework.report.pictures import COLOURS, WIDTH, Picture, render, styled
 from framework.report.published import LAYERS, PENALTY
+from framework.report.settings import show
 from framework.report.tables import Column, Table
 
 
@@ -72,7 +74,9 @@ def table2(experiment: Experiment) -> Table:
         if config.get(key, value) != value
     ]:
         caption += f" This sweep departs from the paper's setting: {', '.join(departures)}."
-    return Table("table2", "Table 2: feasible and optimal solutions", caption, columns, rows)
+    return Table(
+        "table2", "Table 2: feasible and optimal solutions", caption, columns, rows, lead=3
+    )
 
 
 def penalties_table(experiment: Experiment) -> Table:
@@ -135,13 +139,20 @@ def fig7(experiment: Experiment) -> Picture:
     handles: dict[int | None, Any] = {}
     groups, first = (experiment.proposed, *experiment.baselines), None
     longest = max(len(trace_of(result)) for group in groups for result in group.results)
+    steps = np.arange(1, longest + 1)
     for place, penalty in enumerate(penalties):
         axes = figure.add_subplot(rows, columns, place + 1, sharex=first, sharey=first)
         first = first or axes
         for group, unequal in normalised_traces(experiment, penalty).items():
             traces = [np.pad(trace, (0, longest - len(trace)), "edge") for trace in unequal]
             layers = group.config.get(LAYERS)
-            handles[layers] = draw_band(axes, traces, COLOURS[depths.index(layers) % len(COLOURS)])
+            colour, (mean, spread) = (
+                COLOURS[depths.index(layers) % len(COLOURS)],
+                trace_band(traces),
+            )
+            axes.fill_between(steps, mean - spread, mean + spread, color=colour, alpha=0.16, lw=0)
+            [handles[layers]] = axes.plot(steps, mean, color=colour, lw=1.2)
+        axes.xaxis.set_major_locator(MaxNLocator(4, integer=True, steps=[1, 2, 5, 10]))
         axes.set_title(f"({chr(ord('a') + place % 26)}) λ = {penalty:g}", y=1)
         axes.set(xlabel="evaluation", ylabel="normalised energy")
         axes.grid(axis="y")

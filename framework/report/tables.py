@@ -9,21 +9,26 @@ from typing import Any, NamedTuple
 from pylatexenc.latexencode import unicode_to_latex
 
 from framework.output.files import write_csv
-from framework.report.groups import is_number, show
+from framework.output.wording import number
 from framework.report.intervals import Estimate
+from framework.report.settings import is_number, show
 
 UNKNOWN = "–"
 _PAGE_WIDTH = 120  # About as many small characters fit across both columns of a page.
 
 
 class Column(NamedTuple):
-    """`key` names it in CSV. Neighbours with the same `heading` stand under it together."""
+    """`key` names it in CSV. Neighbours with the same `heading` stand under it together.
+
+    `prefix` is a start that its texts share, and that only the CSV file repeats.
+    """
 
     key: str
     label: str
     heading: str = ""
     decimals: int | None = None
     text: bool = False
+    prefix: str = ""
 
 
 class Cell(NamedTuple):
@@ -35,7 +40,10 @@ class Cell(NamedTuple):
 
 @dataclass
 class Table:
-    """Each row holds, for each column, text, a number, an `Estimate` or None."""
+    """Each row holds, for each column, text, a number, an `Estimate` or None.
+
+    The first `lead` columns say what a row is about. With `fold`, many rows show only on a click.
+    """
 
     name: str
     title: str
@@ -43,11 +51,8 @@ class Table:
     columns: list[Column]
     rows: list[list[Any]]
     notes: list[str] = field(default_factory=list)
-
-    def headings(self) -> list[tuple[str, int]]:
-        """The upper header row as headings and their widths; empty if there is none."""
-        names = [column.heading for column in self.columns]
-        return [(name, len(list(run))) for name, run in groupby(names)] if any(names) else []
+    lead: int = 1
+    fold: bool = False
 
     def cells(self) -> list[list[Cell]]:
         """The rows as text."""
@@ -83,7 +88,7 @@ class Table:
         lines += [r"\resizebox{\linewidth}{!}{%"] if wide else []
         lines += [rf"\begin{{tabular}}{{{alignment}}}", r"\toprule"]
         spans, rules, first = [], "", 1
-        for name, width in self.headings():
+        for name, width in headings_of(self.columns):
             spans.append(rf"\multicolumn{{{width}}}{{c}}{{{_escape(name)}}}")
             rules += rf"\cmidrule(lr){{{first}-{first + width - 1}}}" if name else ""
             first += width
@@ -98,20 +103,34 @@ class Table:
         return "\n".join(lines) + "\n"
 
 
+def headings_of(columns: list[Column]) -> list[tuple[str, int]]:
+    """The upper header row as headings and their widths; empty if there is none."""
+    names = [column.heading for column in columns]
+    return [(name, len(list(run))) for name, run in groupby(names)] if any(names) else []
+
+
 def _cell(column: Column, value: Any) -> Cell:
     if isinstance(value, Estimate):
         return _estimate_cell(value, column.decimals)
     if value is None:
         return Cell(UNKNOWN)
     if column.text or not is_number(value):
-        return Cell(show(value))
-    return Cell(f"{value:,.10g}" if column.decimals is None else f"{value:,.{column.decimals}f}")
+        return Cell(show(value).removeprefix(column.prefix))
+    return Cell(
+        number(value)
+        if column.decimals is None
+        else f"{value:{_format(value, 0, column.decimals)}}"
+    )
 
 
 def _estimate_cell(found: Estimate, decimals: int | None) -> Cell:
     if found.mean is None:
         return Cell(UNKNOWN)
     half = 0.0 if found.low is None or found.high is None else (found.high - found.low) / 2
+    if half < 1e-9 * abs(found.mean):  # Equal costs, summed in another order.
+        half = 0.0
+    if decimals is None and not half:
+        return Cell(number(found.mean), f"n={found.known}" * (found.known < found.total))
     form = _format(found.mean, half, decimals)
     details = [f"[{found.low:{form}}, {found.high:{form}}]"] if half else []
     details += [f"n={found.known}"] if found.known < found.total else []
@@ -121,13 +140,11 @@ def _estimate_cell(found: Estimate, decimals: int | None) -> Cell:
 def _format(mean: float, half: float, decimals: int | None) -> str:
     """Two digits of the interval's half width, since any more would be noise."""
     if decimals is None:
-        if not half:
-            return ",.10g"
         decimals = max(0, 1 - math.floor(math.log10(half)))
     elif mean:
         # A small gap must not read as none at all.
         decimals = max(decimals, -math.floor(math.log10(2 * abs(mean))))
-    return f"z,.{decimals}f" if decimals < 7 else ".6g"
+    return f"z,.{decimals}f" if decimals < 7 else ".3g" if abs(mean) < 1e-4 else ",.10g"
 
 
 def _escape(text: str) -> str:

@@ -1,6 +1,7 @@
 import csv
 
 import pytest
+from matplotlib.figure import Figure
 
 import framework
 
@@ -23,3 +24,9 @@ def read_csv():
             return list(csv.DictReader(file))
 
     return read
+
+
+@pytest.fixture
+def unrendered(monkeypatch):
+    """For tests of tables and files: rendering the figures takes most of a report's time."""
+    monkeypatch.setattr(Figure, "savefig", lambda figure, file, **_: file.write(b"picture"))

@@ -87,8 +87,8 @@ def test_latex_is_balanced_and_shrinks_only_wide_tables(report):
 
 def test_settings_tell_whom_they_hold_for(sweep):
     rows = settings_table(load_jobs(sweep), ["ansatz", "ansatz.layers"]).rows
-    assert ["ansatz.penalty", "10", "ansatz=layered"] in rows
-    assert ["problem.workers", "4", "all"] in rows
+    assert ["ansatz.penalty", 10, "ansatz=layered"] in rows
+    assert ["problem.workers", 4, "all"] in rows
     assert ["seed", "0, 1", "all"] in rows
 
 
@@ -135,6 +135,7 @@ def test_a_users_text_stays_text(tmp_path, run_into, read_csv, monkeypatch):
     assert "\n{}[日本]\\&.csv &" in latex
 
 
+@pytest.mark.usefixtures("unrendered")
 def test_exact_maximisation_without_an_optimum(tmp_path, run_into, read_csv):
     one = Constraint({0: 1, 1: 1}, 1, 1)
     model = Model(["small", NASTY], linear=[1, 3], constraints=[one], sense="maximize")
@@ -146,6 +147,7 @@ def test_exact_maximisation_without_an_optimum(tmp_path, run_into, read_csv):
     assert not {"optimal_probability_percent", "gap_percent", "reference_seconds"} & set(row)
 
 
+@pytest.mark.usefixtures("unrendered")
 def test_second_report_replaces_the_first(tmp_path, sweep, report, run_into):
     shutil.copytree(report, tmp_path / "report")
     (tmp_path / "report" / "notes.txt").write_text("mine")
@@ -211,6 +213,7 @@ def test_the_axis_spreads_the_values(values, scale):
         ("report", "a file", "cannot be written"),
     ],
 )
+@pytest.mark.usefixtures("unrendered")
 def test_bad_folders_are_refused(tmp_path, sweep, name, text, message):
     shutil.copytree(sweep / "0", tmp_path, dirs_exist_ok=True)
     (tmp_path / name).write_text(text)

@@ -152,7 +152,7 @@ def _label_points(axes: Axes, labels: dict[tuple[float, ...], tuple[str, str]]) 
     axes.apply_aspect()
     scale = 72 / axes.figure.dpi
     points = axes.transData.transform(np.reshape(list(labels), (-1, 2))) * scale
-    left, _, right, _ = axes.bbox.extents * scale
+    left, right = axes.bbox.x0 * scale, axes.bbox.x1 * scale
     taken = np.hstack([points - 3, points + 3])  # Boxes, by two corners, in typographic points.
     for (place, (text, colour)), point in zip(labels.items(), points, strict=True):
         corners = np.array(list(product((1, -1), repeat=2)))
