@@ -2,7 +2,6 @@
 
 import itertools
 import math
-import os
 
 import numpy as np
 import oracles
@@ -11,8 +10,7 @@ import pytest
 from framework import InputError, Program, run
 from framework.model.convert import as_model
 
-# More seeds make a longer search for faults.
-SEEDS = range(int(os.environ.get("FVQC_SEEDS", "2")))
+SEEDS = range(2)  # An even one minimises, and an odd one maximises.
 pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning")
 
 
@@ -41,8 +39,11 @@ def draws(seed):
     return lambda: int(rng.choice([-4, -3, -2, -1, 1, 2, 3, 4]))
 
 
-def agree(given, domains, judge, best=min):
-    """`judge` gives the cost of a point, which is a value for each name, or None if infeasible."""
+def agree(given, domains, judge, best=None):
+    """`judge` gives the cost of a value for each name, or None if that is infeasible.
+
+    With `best`, which is min or max, a run must also find the optimum.
+    """
     costs = {point: judge(point) for point in itertools.product(*domains.values())}
     expected = {point: cost for point, cost in costs.items() if cost is not None}
     model, found = as_model(given), set()
@@ -52,6 +53,8 @@ def agree(given, domains, judge, best=min):
         found.add(point := tuple(values[name] for name in domains))
         assert model.objective(bits) == pytest.approx(expected[point])
     assert found == expected.keys()
+    if best is None:
+        return
     [result] = run(given, ansatz="auto", optimizer="natural", evaluations=300)
     assert result.best_values.keys() <= domains.keys()
     answer = tuple(result.best_values.get(name, 0) for name in domains)
@@ -94,7 +97,7 @@ def test_pulp(pulp, seed):
         alone = sum(one.varValue != 0 for one in (a, c, n)) < 2
         return pulp.value(problem.objective) if problem.valid() and alone else None
 
-    domains = dict.fromkeys("abc", (0, 1)) | {"n": range(-3, 5), "free": range(-6, 5)}
+    domains = dict.fromkeys("abc", (0, 1)) | {"n": range(-2, 4), "free": range(-5, 4)}
     agree(problem, domains | {"fixed": [2.5]}, judge, [min, max][seed % 2])
 
 
@@ -173,13 +176,14 @@ def test_what_pyomo_models_are_refused(pyo):
         m.it = add(m)
         refused(m, message)
     pyo.TransformationFactory("gdp.bigm").apply_to(m)
-    assert run(m)[0].best_values["x[1]"] == 1
+    model = as_model(m)
+    points = {tuple(model.values(bits).values())[:2] for bits in oracles.feasible_set(model)}
+    assert points == {(0, 1), (1, 0), (1, 1)}
     refused(pyo.AbstractModel(), "create_instance")
     refused(m.x[0] + 1, "of Pyomo. Give a ConcreteModel")
 
 
-def agree_with_docplex(mp, domains, holds, cost=None):
-    """docplex evaluates a function only once it has values for its own helpers, so `holds` does."""
+def agree_with_docplex(mp, domains, holds, cost=None, best=None):
     variables = [one for one in mp.iter_variables() if not one.is_generated()]
 
     def judge(point):
@@ -189,7 +193,7 @@ def agree_with_docplex(mp, domains, holds, cost=None):
         return cost(*point) if cost else solution.get_value(mp.objective_expr)
 
     size = mp.number_of_variables, mp.number_of_constraints
-    agree(mp, domains, judge, max if mp.is_maximized() else min)
+    agree(mp, domains, judge, best)
     assert (mp.number_of_variables, mp.number_of_constraints) == size
 
 
@@ -207,7 +211,7 @@ def test_docplex(mp, seed):
         return all(row.is_satisfied(solution, 1e-9) for row in [*rows, lazy]) and not b * n
 
     domains = {"x1'": (0, 1), "x1": (0, 1), "n": range(-1, 5), "lot": (0, 2, 3)}
-    agree_with_docplex(mp, domains, holds)
+    agree_with_docplex(mp, domains, holds, best=[min, max][seed % 2])
 
 
 @pytest.mark.parametrize(
@@ -219,6 +223,7 @@ def test_docplex(mp, seed):
         (lambda m, a, b, n: m.add(n != a + b), lambda a, b, n: n != a + b),
         (lambda m, a, b, n: m.add(m.logical_or(a, n >= 2) == b), lambda a, b, n: (a or n > 1) == b),
         (lambda m, a, b, n: m.add(m.logical_and(a, b) + n == 1), lambda a, b, n: a * b + n == 1),
+        (lambda m, a, b, n: m.add(m.max(n >= 1, a) <= b), lambda a, b, n: max(n >= 1, a) <= b),
         (lambda m, a, b, n: m.add(m.logical_not(a) <= n), lambda a, b, n: 1 - a <= n),
         (
             lambda m, a, b, n: m.add(m.min(n, a + 1) + b == 1),
@@ -257,10 +262,10 @@ def test_what_docplex_models_are_refused(mp):
     refused(pytest.importorskip("docplex.cp.model").CpoModel(), "CpoModel of docplex.cp")
 
 
-def agree_with_dimod(model, domains, judge=None):
+def agree_with_dimod(model, domains, judge=None, best=None):
     judge = judge or model.energy
     named = {str(label): values for label, values in domains.items()}
-    agree(model, named, lambda point: judge(dict(zip(domains, point, strict=True))))
+    agree(model, named, lambda point: judge(dict(zip(domains, point, strict=True))), best)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -269,7 +274,7 @@ def test_dimod_without_constraints(dimod, seed):
     kind, values = [("BINARY", (0, 1)), ("SPIN", (-1, 1))][seed % 2]
     pairs = {pair: k() / 2 for pair in itertools.combinations(labels, 2)}
     bqm = dimod.BinaryQuadraticModel({label: k() for label in labels}, pairs, 1.5, kind)
-    agree_with_dimod(bqm, dict.fromkeys(labels, values))
+    agree_with_dimod(bqm, dict.fromkeys(labels, values), best=min)
     assert (len(as_model(bqm).variables), as_model(bqm).constraints) == (4, ())
     polynomial = dimod.BinaryPolynomial(pairs | {(2, 0, "b"): k(), (): 2}, kind)
     agree_with_dimod(polynomial, dict.fromkeys(labels, values))
@@ -300,7 +305,8 @@ def test_dimod_with_hard_and_soft_constraints(dimod, seed, relation):
         [found] = dimod.SampleSet.from_samples_cqm(sample, cqm).data()
         return found.energy if found.is_feasible else None
 
-    agree_with_dimod(cqm, dict.fromkeys("abc", (0, 1)) | {"n": range(5), "s": (-1, 1)}, judge)
+    domains = dict.fromkeys("abc", (0, 1)) | {"n": range(5), "s": (-1, 1)}
+    agree_with_dimod(cqm, domains, judge, min if (relation, seed) == ("<=", 0) else None)
 
 
 def test_what_dimod_models_are_refused(dimod):

@@ -82,8 +82,10 @@ class _Reader:
     def terms(self, expression: Any) -> Terms:
         if _is_function(expression):
             return {(self._function(expression),): 1}
-        if "LinearConstraint" in kinds_of(expression):
-            expression = expression.status_var
+        if "LinearConstraint" in kinds_of(expression):  # 1 unless a side of it is broken.
+            terms, sense = self._difference(expression), expression.sense.name
+            broken = self.draft.breaches(terms, sense, f'"{expression}"')
+            return {(): 1.0} | {(bit,): -1.0 for bit, _ in broken}
         singles = [((self.name(v),), factor) for v, factor in expression.iter_terms()]
         products = [
             ((self.name(u), self.name(v)), k) for u, v, k in expression.iter_quad_triplets()
@@ -96,18 +98,14 @@ class _Reader:
             self.draft.add_row(self.terms(row.expr), *span(row.lb, row.ub), name)
         elif "BinaryConstraint" in kinds:
             self.draft.add_row(self._difference(row), *around_zero(row.sense.name), name)
-        elif kinds & {"IndicatorConstraint", "EquivalenceConstraint"}:
-            inner, switch = row.linear_constraint, self.name(row.binary_var)
-            terms, sense = self._difference(inner), inner.sense.name
-            if "IndicatorConstraint" in kinds:
-                self.draft.add_row(
-                    terms, *around_zero(sense), name, when=(switch, row.active_value)
-                )
-                return
-            # Either the switch is on, or one side is broken.
-            broken = {bit: 1 for bit, _ in self.draft.breaches(terms, sense, f'"{inner}"')}
-            on = row.active_value
-            self.draft.add_row(broken | {switch: 1 if on else -1}, on, on, name)
+        elif "IndicatorConstraint" in kinds:
+            inner, when = row.linear_constraint, (self.name(row.binary_var), row.active_value)
+            bounds = around_zero(inner.sense.name)
+            self.draft.add_row(self._difference(inner), *bounds, name, when=when)
+        elif "EquivalenceConstraint" in kinds:
+            switch, holds = self.terms(row.binary_var), self.terms(row.linear_constraint)
+            on = switch if row.active_value else minus({(): 1}, switch)
+            self.draft.add_row(minus(on, holds), 0, 0, name)
         else:
             raise _not_read(f"a {type(row).__name__}")
 

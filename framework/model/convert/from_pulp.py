@@ -14,10 +14,14 @@ _RELATIONS = {-1: "le", 0: "eq", 1: "ge"}
 def convert(problem: Any) -> Model:
     if problem.sense not in _SENSES:
         raise InputError(f"its sense is {problem.sense!r}. Use LpMinimize or LpMaximize.")
-    for name in problem.sos2:
+    # PuLP 4 keeps its sets out of reach.
+    if hasattr(problem, "has_sos") and problem.has_sos():
+        raise InputError("the SOS sets of PuLP 4 are not read. State them as constraints.")
+    sets = getattr(problem, "sos1", {})
+    for name in getattr(problem, "sos2", ()):
         raise no_sos2(name)
     program = Program(_SENSES[problem.sense])
-    members = [variable for members in problem.sos1.values() for variable in members]
+    members = [variable for members in sets.values() for variable in members]
     for variable in {id(one): one for one in [*problem.variables(), *members]}.values():
         if variable.cat not in ("Integer", "Continuous"):
             raise InputError(
@@ -33,7 +37,7 @@ def convert(problem: Any) -> Model:
     rows = problem.constraints() if callable(problem.constraints) else problem.constraints.values()
     for row in rows:
         program.add_row(_terms(row), *around_zero(_RELATIONS[row.sense]), row.name or "")
-    for name, members in problem.sos1.items():
+    for name, members in sets.items():
         program.add_sos1((variable.name for variable in members), str(name))
     return program.to_model()
 
