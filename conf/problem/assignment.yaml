@@ -9,6 +9,7 @@ transpose: false
 missing: null
 sense: null
 ignore: null
+costs: null
 workers: 4
 jobs: 3
 per_worker: null

@@ -9,6 +9,7 @@ transpose: false
 missing: null
 sense: null
 ignore: null
+costs: null
 facilities: 3
 customers: 3
 served_by: 1

@@ -9,6 +9,7 @@ transpose: false
 missing: null
 sense: null
 ignore: null
+costs: null
 workers: 3
 shifts: 2
 fixed_costs: null

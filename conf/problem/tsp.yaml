@@ -9,5 +9,6 @@ transpose: false
 missing: null
 sense: null
 ignore: null
+costs: null
 cities: 4
 directed: false

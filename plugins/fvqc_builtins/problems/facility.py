@@ -80,9 +80,9 @@ class Facility(FromTable):
         """The capacities, and whether they bind."""
         capacities, size = source.values("capacity"), len(source.rows)
         if capacities is None and self.capacitated:
-            if self.file is not None:
+            if self.source is not None:
                 raise InputError(
-                    f"problem.capacitated=true, but {self.file} gives no capacities. Set "
+                    f"problem.capacitated=true, but {self.label} gives no capacities. Set "
                     'problem.capacities, or add a column "Capacity".'
                 )
             # Room for an even share of the customers, were they all the largest, or up to twice it.
@@ -96,7 +96,7 @@ class Facility(FromTable):
         counting = roles.mentions(heading, roles.SERVED) and not roles.mentions(heading, "demand")
         if binding and counting and (demands != 1).any():
             raise InputError(
-                f"{self.file}: {quoted(heading)} counts customers, but a capacity limits their "
+                f"{self.label}: {quoted(heading)} counts customers, but a capacity limits their "
                 'demand. Set problem.demands=1 to count them, or name it "Capacity".'
             )
         if binding and "demand" not in source.lines and capacities.min() > len(demands):
@@ -118,7 +118,7 @@ class Facility(FromTable):
         for caption in table.captions:
             if roles.mentions(caption, roles.PER_UNIT):
                 raise InputError(
-                    f"{self.file}: {quoted(caption)} says that the costs are for one unit. Set "
+                    f"{self.label}: {quoted(caption)} says that the costs are for one unit. Set "
                     "problem.per_unit=true; or reword it, if each covers a whole demand."
                 )
         advice = "If the costs are for one unit, set problem.per_unit=true."

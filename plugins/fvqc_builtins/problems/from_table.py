@@ -1,17 +1,18 @@
 """The options of the problems that read a table, and their account of what was read."""
 
 import dataclasses
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from framework import option
+from framework import InputError, option
 from fvqc_builtins import readers
 from fvqc_builtins.readers import CostTable
 from fvqc_builtins.readers.files import quoted
 from fvqc_builtins.readers.notes import Notes, counted
+from fvqc_builtins.readers.tables.plain import SOURCE
 
 NEW = "0.2.0"
 
@@ -33,6 +34,28 @@ class FromTable:
         since=NEW,
     )
     ignore: Any = option(None, "Rows or columns of the table to leave out, by name.", since=NEW)
+    costs: Any = option(
+        None, "The table itself, in place of a file: a DataFrame, an array or lists.", since=NEW
+    )
+
+    def __post_init__(self) -> None:
+        """With `costs`, all options become plain data, so that the job's record can remake it."""
+        if self.costs is None:
+            return
+        if self.file is not None:
+            raise InputError("problem.costs and problem.file both give the table. Drop one.")
+        self.costs = readers.plain_table(self.costs)
+        if self.missing == str(np.inf):  # As the record spells it.
+            self.missing = np.inf
+        if isinstance(self.ignore, Set) or hasattr(self.ignore, "items"):
+            self.ignore = sorted(self.ignore, key=str)
+        for name in (field.name for field in dataclasses.fields(self) if field.name != "costs"):
+            setattr(self, name, readers.plain_values(getattr(self, name), f"problem.{name}"))
+
+    @property
+    def source(self) -> Any:
+        """What a reader takes: the table or the file's path. None for a random instance."""
+        return self.costs if self.file is None else str(self.file)
 
     def reading(self) -> dict[str, Any]:
         """The options that a reader takes."""
@@ -41,17 +64,23 @@ class FromTable:
     def warn_of_unused(self, notes: Notes, sizes: Mapping[str, int]) -> None:
         """Name the options that were set in vain. `sizes` has the instance's, by their options."""
         defaults = {field.name: field.default for field in dataclasses.fields(self)}
-        for name in _OF_FILES if self.file is None else ():
+        unused = _OF_FILES if self.costs is None else ("sheet",)
+        for name in unused if self.file is None else ():
             if getattr(self, name) is not defaults[name]:
                 notes.warn(self.label, f"problem.{name} has no effect without problem.file")
+        holder = "file" if self.costs is None else "table"
         for name, size in sizes.items():
             if getattr(self, name) not in (defaults[name], size):
-                fact = f"problem.{name}={getattr(self, name)} is ignored, as the file has {size:,}"
+                fact = (
+                    f"problem.{name}={getattr(self, name)} is ignored, as the {holder} has {size:,}"
+                )
                 notes.warn(self.label, fact, "It is the size of a random instance.")
 
     @property
     def label(self) -> str:
         """What messages call the instance."""
+        if self.costs is not None:
+            return SOURCE
         return "The random instance" if self.file is None else str(self.file)
 
 
@@ -76,5 +105,5 @@ def account(
     """The lines of `Instance.describe_input`."""
     numbers = "costs" if read.sense == "minimize" else "gains"
     bans = f"; {counted(forbidden, 'pair')} forbidden" if forbidden else ""
-    first = f"Read {options.file}: {sides}, to {read.sense}"
+    first = f"Read {options.label}: {sides}, to {read.sense}"
     return [first, f"{numbers}: {read.origin}{bans}", *facts]

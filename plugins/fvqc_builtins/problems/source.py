@@ -1,4 +1,4 @@
-"""Where a table of costs and its lines come from: the file, the options or chance."""
+"""Where a table of costs and its lines come from: a file, the options or chance."""
 
 import os
 from collections.abc import Mapping
@@ -14,6 +14,7 @@ from fvqc_builtins.readers.files import quoted
 from fvqc_builtins.readers.notes import listed, plural
 from fvqc_builtins.readers.tables.cells import identity
 from fvqc_builtins.readers.tables.ignoring import names_to_ignore, to_ignore
+from fvqc_builtins.readers.tables.plain import is_unindexed
 from fvqc_builtins.readers.tables.roles import LINES
 
 
@@ -35,10 +36,10 @@ class Source:
         highest_cost: int,
     ) -> None:
         self._options, self._nouns, self._given = options, nouns, given
-        if options.file is None:
+        if options.source is None:
             self.table = self._drawn(rng, highest_cost)
         else:
-            self.table = readers.read_costs(str(options.file), nouns=nouns, **options.reading())
+            self.table = readers.read_costs(options.source, nouns=nouns, **options.reading())
         sizes = dict(zip(map(plural, nouns), self.table.costs.shape, strict=True))
         options.warn_of_unused(self.table.notes, sizes)
         self.rows, self.columns = (
@@ -77,7 +78,7 @@ class Source:
 
     def account(self, titles: Mapping[str, str], absent: str, *more: str) -> list[str]:
         """What was read. `titles` says what the problem calls each role, `absent` its lack."""
-        if self._options.file is None:
+        if self._options.source is None:
             return []
         table = self.table
         sides = map(some_of, (self.rows, self.columns), self._nouns)
@@ -106,12 +107,12 @@ class Source:
             heading = lines["fixed"].heading
             fix = f", or set {to_ignore(ignore, heading)}" if heading else ""
             raise InputError(
-                f"{options.file} has fixed costs, which this problem would ignore. Use "
+                f"{options.label} has fixed costs, which this problem would ignore. Use "
                 f"problem=shift or problem=facility{fix}."
             )
         specs = {role: getattr(options, name) for role, name in self._given.items()}
         origins = {role: f"problem.{name}" for role, name in self._given.items()}
-        for role in lines if options.file is not None else ():
+        for role in lines if options.source is not None else ():
             if specs.get(role) is not None:
                 self.warn(f"{origins[role]} replaces the {LINES[role]} in {lines[role].origin}")
         sheets = {} if options.file is None else readers.sheet_roles(str(options.file))
@@ -127,6 +128,10 @@ class Source:
         for role, spec in specs.items():
             if spec is not None:
                 of_columns = role == "demand"
+                if of_columns == options.transpose:
+                    self._check_order(
+                        spec, origins[role], self.columns if of_columns else self.rows
+                    )
                 values = readers.read_values(
                     spec,
                     names=table.columns if of_columns else table.rows,
@@ -139,6 +144,17 @@ class Source:
                 )
                 lines[role] = Line(values, origins[role])
         return lines
+
+    def _check_order(self, spec: object, option: str, names: tuple[str, ...]) -> None:
+        """A Series with no labels is a list here, where pandas would match it to the index."""
+        costs, places = self._options.costs, list(range(len(names)))
+        index = costs.get("index", places) if isinstance(costs, dict) else places
+        shuffled = index != places and sorted(map(str, index)) == sorted(map(str, places))
+        if shuffled and is_unindexed(spec) and names != tuple(map(str, index)):
+            raise InputError(
+                f"{option} is a Series without names, and the rows of {self._options.label} have "
+                "been sorted. Index it by the names, or give a list in the rows' new order."
+            )
 
     def _no_fixed_costs(self) -> InputError:
         names, (row, column) = self.table.columns, self._nouns
@@ -156,6 +172,7 @@ class Source:
             else "With 1, the fewest workers are preferred; with none, use problem=assignment."
         )
         return InputError(
-            f"{self._options.file} has no fixed costs.{taken} {'Otherwise add' if taken else 'Add'}"
-            f" such a {own}, or set problem.fixed_costs to a number, a list or a file. {other}"
+            f"{self._options.label} has no fixed costs.{taken} "
+            f"{'Otherwise add' if taken else 'Add'} such a {own}, or set problem.fixed_costs to a "
+            f"number, a list or a file. {other}"
         )

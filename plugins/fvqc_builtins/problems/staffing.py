@@ -61,7 +61,7 @@ class Staffing(FromTable):
         (workers, tasks), verb = pairs.costs.shape, "do" if task == "job" else "work"
         if tasks > workers and (limits == 1).all() and (needed == 1).all():
             other = f"raise problem.workers or lower problem.{task}s"
-            if self.file is not None:
+            if self.source is not None:
                 flipped = str(not self.transpose).lower()
                 other = f"if {listed(pairs.rows, 2)} are {task}s, set problem.transpose={flipped}"
             raise InputError(

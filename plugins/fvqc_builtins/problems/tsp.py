@@ -46,7 +46,7 @@ class Tsp(FromTable):
     )
 
     def create(self, rng: np.random.Generator) -> Instance:
-        if self.file is None:
+        if self.source is None:
             self.warn_of_unused(Notes(), {})
             check_size(f"problem.cities={self.cities}", terms=self.cities**3)
             points = rng.uniform(0, 10, (self.cities, 2))
@@ -54,7 +54,7 @@ class Tsp(FromTable):
             if self.directed:
                 distances *= rng.uniform(1, 1.5, distances.shape)
             return TspInstance(distances, None, points, self.sense or "minimize")
-        found = readers.read_cities(str(self.file), directed=self.directed, **self.reading())
+        found = readers.read_cities(self.source, directed=self.directed, **self.reading())
         distances = found.distances
         self.warn_of_unused(found.notes, {"cities": len(distances)})
         names = found.names or [str(city + 1) for city in range(len(distances))]

@@ -11,6 +11,7 @@ from fvqc_builtins.readers.records import Cities, Reading, check_cities
 from fvqc_builtins.readers.tables.amounts import check_missing, without_total
 from fvqc_builtins.readers.tables.cells import counts, identity, spelling
 from fvqc_builtins.readers.tables.distances import from_matrix, from_pairs
+from fvqc_builtins.readers.tables.given import given_table
 from fvqc_builtins.readers.tables.grid import Grid, text_grid
 from fvqc_builtins.readers.tables.ignoring import names_to_ignore, without_ignored
 from fvqc_builtins.readers.tables.labels import doubt_numbering
@@ -18,12 +19,13 @@ from fvqc_builtins.readers.tables.margins import find_table
 from fvqc_builtins.readers.tables.marks import with_marks
 from fvqc_builtins.readers.tables.pairs import find_pairs
 from fvqc_builtins.readers.tables.places import Axes, find_axes, label_columns
+from fvqc_builtins.readers.tables.plain import PlainTable
 from fvqc_builtins.readers.tables.table import HEADER, Table
 from fvqc_builtins.readers.tables.workbook import is_workbook, workbook_grid
 
 
 def read_cities(
-    path: str,
+    source: str | PlainTable,
     *,
     sheet: str | int | None = None,
     transpose: bool = False,
@@ -35,6 +37,7 @@ def read_cities(
     """Read a TSPLIB file, or a CSV, TSV or xlsx table, recognised by content.
 
     Args:
+        source: The file's path, or a table as `plain_table` gives it.
         sheet: A workbook's sheet, by name or counted from 1.
         transpose: The file's distances lead from its columns to its rows.
         missing: The distance of an empty cell or an unlisted pair. Without it, those are errors.
@@ -44,7 +47,10 @@ def read_cities(
     """
     check_missing(missing)
     how = Reading(transpose, missing, sense, names_to_ignore(ignore), directed, ("city", "city"))
-    data = read_bytes(path)
+    if isinstance(source, list | dict):
+        table, how = given_table(source, how)
+        return _from_table(without_ignored(table, how.ignore), how)
+    data = read_bytes(path := source)
     if is_workbook(path, data, sheet):
         grid = workbook_grid(path, data, sheet)
     elif is_tsplib(text := decode(path, data)):
@@ -54,11 +60,15 @@ def read_cities(
     else:
         grid = text_grid(path, text)
     table = without_ignored(find_table(with_marks(_without_count(grid))), how.ignore)
+    return _from_table(table, how)
+
+
+def _from_table(table: Table, how: Reading) -> Cities:
     if cities := _headed_coordinates(table) or _bare_coordinates(table):
-        return _as_stated(path, cities, how)
+        return _as_stated(table.source, cities, how)
     if pairs := find_pairs(table, how):
         return from_pairs(pairs, how)
-    return _turned(from_matrix(table, how), transpose)
+    return _turned(from_matrix(table, how), how.transpose)
 
 
 def _as_stated(path: str, cities: Cities, how: Reading) -> Cities:
@@ -100,7 +110,7 @@ def _headed_coordinates(table: Table) -> Cities | None:
 def _bare_coordinates(table: Table) -> Cities | None:
     """With no header: x and y, after a name or a running number if there are three columns."""
     size, width = len(table.rows), len(table.columns)
-    if table.header or size < 3 or table.text_columns not in ([], [0]):
+    if table.header or table.settled or size < 3 or table.text_columns not in ([], [0]):
         return None
     named = bool(table.text_columns)
     if width == 2 and not named:

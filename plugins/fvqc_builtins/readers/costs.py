@@ -9,6 +9,7 @@ from fvqc_builtins.readers.instances.orlib import read_instance
 from fvqc_builtins.readers.instances.tsplib import is_tsplib
 from fvqc_builtins.readers.records import CostTable, Reading
 from fvqc_builtins.readers.tables.amounts import check_missing
+from fvqc_builtins.readers.tables.given import given_table
 from fvqc_builtins.readers.tables.grid import text_grid
 from fvqc_builtins.readers.tables.ignoring import names_to_ignore, without_ignored
 from fvqc_builtins.readers.tables.listing import from_listing
@@ -17,6 +18,8 @@ from fvqc_builtins.readers.tables.marks import with_marks
 from fvqc_builtins.readers.tables.matrix import from_matrix
 from fvqc_builtins.readers.tables.pairs import find_pairs
 from fvqc_builtins.readers.tables.places import from_places
+from fvqc_builtins.readers.tables.plain import PlainTable
+from fvqc_builtins.readers.tables.table import Table
 from fvqc_builtins.readers.tables.workbook import is_workbook, workbook_grid
 
 _PROGRAM = re.compile(
@@ -25,7 +28,7 @@ _PROGRAM = re.compile(
 
 
 def read_costs(
-    path: str,
+    source: str | PlainTable,
     *,
     sheet: str | int | None = None,
     transpose: bool = False,
@@ -37,6 +40,7 @@ def read_costs(
     """Read an OR-Library or UflLib file, or a CSV, TSV or xlsx table, recognised by content.
 
     Args:
+        source: The file's path, or a table as `plain_table` gives it.
         sheet: A workbook's sheet, by name or counted from 1.
         transpose: The file has its facilities or workers in the columns.
         missing: The cost of an empty cell or an unlisted pair. Without it, those are errors.
@@ -46,7 +50,10 @@ def read_costs(
     """
     check_missing(missing)
     how = Reading(transpose, missing, sense, names_to_ignore(ignore), nouns=nouns)
-    data = read_bytes(path)
+    if isinstance(source, list | dict):
+        table, how = given_table(source, how)
+        return _from_table(without_ignored(table, how.ignore), how)
+    data = read_bytes(path := source)
     if is_workbook(path, data, sheet):
         grid = workbook_grid(path, data, sheet)
     else:
@@ -61,6 +68,10 @@ def read_costs(
             return replace(instance, sense=sense or "minimize")
         grid = text_grid(path, text)
     table = without_ignored(find_table(with_marks(grid)), how.ignore, grid.sheets[1:])
+    return _from_table(table, how)
+
+
+def _from_table(table: Table, how: Reading) -> CostTable:
     if places := from_places(table, how):
         return places
     if pairs := find_pairs(table, how):

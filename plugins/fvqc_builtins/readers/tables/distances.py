@@ -47,7 +47,7 @@ def from_pairs(pairs: Pairs, how: Reading) -> Cities:
 def from_matrix(table: Table, how: Reading) -> Cities:
     """A square or a triangle, with names along either edge, both or neither."""
     table, label = find_labels(table, square=True)
-    remarks = table.headed(NOTES)
+    remarks = table.headed(NOTES) + table.index_columns
     columns = [column for column in table.columns if column != label and column not in remarks]
     if not columns or abs(len(table.rows) - len(columns)) > 1:
         raise _not_square(table, len(columns))
@@ -61,6 +61,8 @@ def from_matrix(table: Table, how: Reading) -> Cities:
     names = down or across
     if label is not None and down and across:
         names, starts, ends = _match(table, label, columns, down, across, values)
+    elif table.settled and table.header is None and values.shape[0] == values.shape[1]:
+        starts = ends = list(range(len(values)))
     else:
         values, starts, ends = _position(table, values, named=names is not None)
     size = max(*starts, *ends) + 1

@@ -3,13 +3,11 @@
 import re
 import shlex
 from collections.abc import Iterable
-from dataclasses import replace
 
 from framework import InputError
 from fvqc_builtins.readers.files import quoted
 from fvqc_builtins.readers.notes import listed
 from fvqc_builtins.readers.tables.cells import Cell, identity, is_number, spelling
-from fvqc_builtins.readers.tables.grid import Row
 from fvqc_builtins.readers.tables.headings import NAMES
 from fvqc_builtins.readers.tables.table import Table
 
@@ -44,12 +42,13 @@ def without_ignored(table: Table, ignore: tuple[str, ...], sheets: Iterable[str]
     wanted = set(map(identity, ignore))
     top = table.header or table.rows[0]
     # Names that are numbers may still stand in the first row, after a corner that is none.
-    headed = table.header is not None or not is_number(top.cells[0])
+    headed = table.header is not None or not (table.settled or is_number(top.cells[0]))
     dropped = [at for at in table.columns if headed and identity(top.cells[at]) in wanted]
     if table.header is None:
         dropped = [at for at in dropped if at not in table.text_columns]
     found = {identity(top.cells[at]) for at in dropped} | set(map(identity, sheets))
-    labels = {*table.text_columns, *table.headed(NAMES)} or ({0} if headed else set())
+    labels = {*table.text_columns, *table.headed(NAMES), *table.index_columns}
+    labels = labels or ({0} if headed else set())
     rows = []
     for row in table.rows:
         hits = {identity(row.cells[at]) for at in labels.difference(dropped)} & wanted
@@ -67,10 +66,4 @@ def without_ignored(table: Table, ignore: tuple[str, ...], sheets: Iterable[str]
     if not rows or not kept:
         raise InputError(f"{table.source}: problem.ignore leaves nothing. Ignore fewer names.")
     table.warn(f"left out {listed(ignore, 12, quote=True)}, as problem.ignore asks")
-
-    def cut(row: Row) -> Row:
-        return Row(row.number, [row.cells[at] for at in kept])
-
-    header = cut(table.header) if table.header else None
-    positions = [table.positions[at] for at in kept]
-    return replace(table, header=header, rows=[*map(cut, rows)], positions=positions)
+    return table.cut(rows, kept)

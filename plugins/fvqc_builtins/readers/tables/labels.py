@@ -14,7 +14,7 @@ from fvqc_builtins.readers.tables.cells import (
     whole_numbers,
 )
 from fvqc_builtins.readers.tables.headings import NAMES, NOTES, means
-from fvqc_builtins.readers.tables.roles import is_identifier
+from fvqc_builtins.readers.tables.roles import is_identifier, role_of
 from fvqc_builtins.readers.tables.table import HEADER, Table
 
 
@@ -23,13 +23,15 @@ def find_labels(table: Table, *, square: bool = False) -> tuple[Table, int | Non
 
     `square` says that the numbers form a square, which settles most doubts.
     """
-    if table.header is None and square and _is_numbered_square(table):
+    unsure = table.header is None and not table.settled
+    if unsure and square and _is_numbered_square(table):
         return table.with_header(), None
-    if table.header is None and _first_row_is_names(table, square):
+    if unsure and _first_row_is_names(table, square):
         return table.with_header(), 0
     texts = sorted(set(table.text_columns).difference(table.headed(NOTES)))
+    texts = texts or table.index_columns
     if table.header is None:
-        if not square:
+        if unsure and not square:
             doubt_numbering(table)
         return table, texts[0] if texts else None
     if texts:
@@ -51,7 +53,7 @@ def _is_numbered_square(table: Table) -> bool:
     return len(table.rows) == len(table.columns) + 1 and counts(table.rows[0].cells)
 
 
-def _is_corner(cell: Cell) -> bool:
+def is_corner(cell: Cell) -> bool:
     """Whether a cell says what the rows are, as "Depot" and "worker / job" do."""
     parts = spelling(cell).replace("\\", "/").split("/")
     return is_blank(cell) or all(means(part, NAMES) for part in parts)
@@ -75,7 +77,7 @@ def _first_row_is_names(table: Table, square: bool) -> bool:
         return False
     if side and all(is_number(cell) or is_gap(cell) for cell in side):
         return _frames_numbers(table, square)
-    if distinct and _is_corner(corner) and (side or not is_blank(corner)):
+    if distinct and is_corner(corner) and (side or not is_blank(corner)):
         return True
     if square:
         return distinct and len(side) == len(top) and not set(top) & {"0", 0.0}
@@ -124,7 +126,10 @@ def _column_of_numeric_names(table: Table, square: bool) -> int | None:
     if len(table.columns) == 1 or (square and len(table.columns) == len(table.rows)):
         return None
     corner, side = table.cell(HEADER, 0), table.column(0)
-    named_so = _is_corner(corner) or is_identifier(corner)
+    named_so = is_corner(corner) or is_identifier(corner)
+    # As in a file, a word before numbered columns heads the names.
+    numbered = whole_numbers([table.cell(HEADER, column) for column in table.columns[1:]])
+    named_so |= bool(table.settled and numbered) and is_text(corner) and not role_of(corner)
     if named_so or (square and len(table.columns) == len(table.rows) + 1):
         return 0
     if (named := table.headed(NAMES)) and rises(table.column(named[0])):

@@ -50,6 +50,8 @@ class Pairs(NamedTuple):
 
 def find_pairs(table: Table, how: Reading) -> Pairs | None:
     """The roles of the columns, or None if the table is not one pair a row."""
+    if table.settled and table.header is None and not (table.index_columns or table.text_columns):
+        return None
     headings = [table.cell(HEADER, column) for column in table.columns]
     found = [role_of(heading, counts=how.nouns[0] == "worker") for heading in headings]
     notes = table.headed(NOTES)
@@ -63,7 +65,7 @@ def find_pairs(table: Table, how: Reading) -> Pairs | None:
     if len(columns) < 3 or (keys := _keys(table, columns)) is None:
         return None
     first, second = _in_order(table, keys, how)
-    rest = sorted(set(columns).difference(keys, table.text_columns))
+    rest = sorted(set(columns).difference(keys, table.text_columns, table.index_columns))
     flags = [at for at in rest if is_about(headings[at], roles.AVAILABLE)][: len(rest) > 1]
     value = _value_column(table, [at for at in rest if at not in flags] or columns[-1:], how)
     lines: dict[str, int] = {}
@@ -141,6 +143,8 @@ def refuse_repeats(pairs: Pairs, firsts: list[int], seconds: list[int]) -> None:
 
 def _keys(table: Table, columns: list[int]) -> tuple[int, int] | None:
     """The two columns that name the pairs."""
+    if len(table.index_columns) == 2 and len(columns) == 3:
+        return 0, 1
     texts = sorted(set(columns).intersection(table.text_columns))
     named = [column for column in table.headed(NAMES) if column in columns]
     priced = any(column in columns and column not in texts for column in table.headed(COST))

@@ -63,7 +63,8 @@ def label_columns(table: Table, taken: Iterable[int | None]) -> list[int]:
     others = set(table.columns).difference(taken, table.headed(NOTES))
     texts = [column for column in table.text_columns if column in others]
     named = [column for column in table.headed(NAMES) if column in others]
-    return [column for column in named if column in texts] + texts + named
+    index = [column for column in table.index_columns if column in others]
+    return [column for column in named if column in texts] + texts + named + index
 
 
 def from_places(table: Table, how: Reading) -> CostTable | None:

@@ -34,6 +34,8 @@ _APART = 4
 def columns_of_values(table: Table, label: int | None, how: Reading) -> list[int]:
     """The columns of a matrix but for its names, remarks and identifiers."""
     columns = [column for column in table.columns if column != label]
+    index = [column for column in table.index_columns if column != label]
+    columns = _without(table, columns, "which holds identifiers", index)
     if table.header is None:
         return columns
     columns = _without(table, columns, "which holds words", _remarks(table, columns))

@@ -29,7 +29,8 @@ class Table:
     """Rows and columns are indexed from 0, and `HEADER` stands for the header's row.
 
     `positions` holds the number that each column has in the file, and `titles` the text around
-    the table and its sheet's name.
+    the table and its sheet's name. In a table from Python, the header's row and the index's
+    columns have the number 0, and it is `settled`: no other row can be its header.
     """
 
     source: str
@@ -39,6 +40,7 @@ class Table:
     positions: list[int]
     titles: tuple[str, ...] = ()
     notes: Notes = field(default_factory=Notes)
+    settled: bool = False
 
     @property
     def columns(self) -> range:
@@ -53,6 +55,11 @@ class Table:
             for cells in [[row.cells[column] for row in self.rows[:50]]]
             if sum(map(is_text, cells)) > sum(map(is_number, cells))
         ]
+
+    @property
+    def index_columns(self) -> list[int]:
+        """The columns that were a DataFrame's index."""
+        return [column for column in self.columns if not self.positions[column]]
 
     def cell(self, row: int, column: int) -> Cell:
         if row == HEADER:
@@ -73,11 +80,22 @@ class Table:
             raise self.error(0, 0, "nothing follows the header. Add rows of numbers.")
         return replace(self, header=self.rows[0], rows=self.rows[1:])
 
+    def cut(self, rows: Iterable[Row], columns: Sequence[int]) -> Table:
+        """The table with only these rows and columns."""
+
+        def cut(row: Row) -> Row:
+            return Row(row.number, [row.cells[at] for at in columns])
+
+        header = cut(self.header) if self.header else None
+        positions = [self.positions[at] for at in columns]
+        return replace(self, header=header, rows=[*map(cut, rows)], positions=positions)
+
     def place(self, row: int, column: int) -> str:
         """A cell's address, as in: row 4, column "Leeds"."""
         number = self.header.number if self.header and row == HEADER else self.rows[row].number
         shown = self.positions[column] if row == HEADER else self.title(column)
-        return f"row {number}, column {shown}"
+        across = f"column {shown}" if self.positions[column] else "the index"
+        return f"{f'row {number}' if number else 'the labels'}, {across}"
 
     def title(self, column: int) -> str:
         """A column's heading, or else its number."""

@@ -15,6 +15,7 @@ from fvqc_builtins.readers.tables.cells import counts, identity, is_number, whol
 from fvqc_builtins.readers.tables.grid import Grid, Row, text_grid
 from fvqc_builtins.readers.tables.headings import COST, NAMES, NOTES
 from fvqc_builtins.readers.tables.margins import find_table
+from fvqc_builtins.readers.tables.plain import is_labelled, is_unindexed
 from fvqc_builtins.readers.tables.roles import LINES, role_of
 from fvqc_builtins.readers.tables.table import HEADER, Table
 from fvqc_builtins.readers.tables.workbook import is_workbook, workbook_grid
@@ -93,11 +94,12 @@ def _finite(item: object, what: str) -> float:
 def _from_labelled(
     spec: Any, names: Sequence[str] | None, option: str, ignore: Collection[str], notes: Notes
 ) -> Floats:
-    items = [(str(key), _finite(item, f"{option}, {quoted(key)},")) for key, item in spec.items()]
+    pairs = zip(spec["index"], spec["data"], strict=True) if is_labelled(spec) else spec.items()
+    items = [(str(key), _finite(item, f"{option}, {quoted(key)},")) for key, item in pairs]
     keys, values = [key for key, _ in items], np.array([value for _, value in items])
     # A Series that was given no index counts from 0, and is then a list.
     unindexed = not isinstance(spec, Mapping) and keys == list(map(str, range(len(keys))))
-    if not keys or (unindexed and set(keys).isdisjoint(names or ())):
+    if not keys or ((unindexed or is_unindexed(spec)) and set(keys).isdisjoint(names or ())):
         return values
     rows = [Row(number, [key]) for number, key in enumerate(keys, start=1)]
     table = Table(option, "", None, rows, [1], notes=notes)
@@ -206,7 +208,7 @@ def _order(
     for name, place in zip(found, labels, strict=True):
         if identity(name) not in wanted:
             fix = f"Should it be {quoted(absent[0])}?" if absent else "Delete it."
-            raise table.error(*place, f"{quoted(name)} is not a name in problem.file. {fix}")
+            raise table.error(*place, f"{quoted(name)} is not a name in the table of costs. {fix}")
     if absent:
         raise InputError(f"{table.source} has no value for {quoted(absent[0])}. Add one.")
     return [index[identity(name)] for name in names]
