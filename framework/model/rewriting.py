@@ -37,6 +37,8 @@ def rewrite(written: Written) -> Model:
     bits = _Bits(work)
     rows = [constraint for row in work.rows for constraint in bits.constraints(row)]
     rows += [bits.at_most_one(*named) for named in work.sos]
+    if _has_helpers(written):  # Each variable that they define has left a row without bounds.
+        rows = [row for row in rows if (row.lower, row.upper) != (-math.inf, math.inf)]
     objective, offset = bits.lower(work.objective, degree=2)
     pairs = [(key[0], key[-1]) for key in objective]
     check_size("The model", terms=len(pairs) + sum(len(row.terms) for row in rows))
@@ -45,7 +47,8 @@ def rewrite(written: Written) -> Model:
         bits.names, quadratic=costs, offset=offset, sense=work.sense, constraints=rows
     )
     plain = bits.names == [variable.name for variable in written.variables]
-    if plain and not written.sos and not any(row.when for row in written.rows):
+    logical = written.sos or any(row.when for row in written.rows)
+    if plain and not logical and not _has_helpers(written):
         return Model(bits.names, quadratic=costs, offset=offset, sense=work.sense, constraints=rows)
     model.written, model.digits, model.products = written, bits.digits, bits.products
     model.recipes = recipes
@@ -80,7 +83,10 @@ class Rewritten(Model):
         shown = (
             v if isinstance(v, int) else float(f"{v:.12g}") + 0 for v in self._decode(solution)
         )
-        return {one.name: value for one, value in zip(self.written.variables, shown, strict=True)}
+        if _has_helpers(self.written):  # What they define, such as a spin, is mostly whole.
+            shown = (v if v % 1 else int(v) for v in shown)
+        pairs = zip(self.written.variables, shown, strict=True)
+        return {one.name: value for one, value in pairs if not one.helper}
 
     def encode(self, values: Sequence[float]) -> Solution:
         """The bits of a solution as written."""
@@ -95,6 +101,8 @@ class Rewritten(Model):
         """The values of a solution that maps the user's own variables to them, not the bits."""
         own = self.written.variables
         if hasattr(solution, "keys") and {*solution.keys()} <= {one.name for one in own}:
+            if _has_helpers(self.written):
+                raise InputError("This model needs all its bits. Give best_solution, not values.")
             return [solution.get(one.name, 0) for one in own]
         return None
 
@@ -113,6 +121,10 @@ class Rewritten(Model):
             variable = variables[recipe.variable]
             values[recipe.variable] = recipe.value(values, variable.lower, variable.upper)
         return values
+
+
+def _has_helpers(written: Written) -> bool:
+    return any(variable.helper for variable in written.variables)
 
 
 def _is_wide(variable: Variable) -> bool:

@@ -16,7 +16,9 @@ def to_data(model: Model) -> dict[str, Any]:
         written = model.written
         return {
             "sense": written.sense,
-            "variables": [[one.name, *_bounds(one), one.integer] for one in written.variables],
+            "variables": [
+                [one.name, *_bounds(one), one.integer, one.helper] for one in written.variables
+            ],
             "objective": [*written.objective.items()],
             "rows": [
                 [row.name, [*row.terms.items()], *_bounds(row), row.when] for row in written.rows
@@ -46,7 +48,8 @@ def from_data(data: dict[str, Any]) -> Model:
             ],
         )
     variables = [
-        Variable(name, *_span(*span), integer) for name, *span, integer in data["variables"]
+        Variable(name, *_span(*span), integer, helper)
+        for name, *span, integer, helper in data["variables"]
     ]
     rows = [
         Row(name, _polynomial(terms), *_span(*span), when and tuple(when))

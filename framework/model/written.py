@@ -12,10 +12,13 @@ Span = tuple[float, float]
 
 @dataclass
 class Variable:
+    """A `helper` was added by a converter, and answers leave it out."""
+
     name: str
     lower: float
     upper: float
     integer: bool
+    helper: bool = False
 
 
 @dataclass

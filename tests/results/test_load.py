@@ -5,6 +5,7 @@ import math
 import shutil
 from pathlib import Path
 
+import dimod
 import pandas as pd
 import pytest
 from shell import OFF
@@ -14,6 +15,8 @@ from framework import Constraint, InputError, Instance, Model, Program, load, ru
 ROOT = Path(__file__).parents[2]
 QUICK = {"optimizer": "spsa", "evaluations": 4, "tracking": {"enabled": False}}
 DEPOTS = {"name": "facility", "file": "data/depots.csv", "missing": math.inf}
+COSTS = pd.DataFrame({"Leeds": [1, math.inf, 0.1], "York": [math.nan, 2, 3]}, index=[101, 102, 103])
+RENTS = pd.Series({103: 1, 101: 2, 102: 3})
 
 
 @pytest.fixture
@@ -59,6 +62,15 @@ def rewritten():
         {"problem": DEPOTS},
         {"problem": big_m()},
         {"problem": rewritten()},
+        {"problem": dimod.BinaryQuadraticModel({"a": 1}, {("a", "b"): -2}, 3, "SPIN")},
+        {
+            "problem": {
+                "name": "facility",
+                "costs": COSTS,
+                "fixed_costs": RENTS,
+                "missing": math.inf,
+            }
+        },
     ],
 )
 def test_a_loaded_result_is_the_one_that_was_returned(arguments, project, monkeypatch):

@@ -5,13 +5,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from numpy.typing import ArrayLike
-
 from framework.errors import InputError
 from framework.limits import check_size
-from framework.model.model import Model
 from framework.model.program import Program
-from framework.model.rewriting import Rewritten
 from framework.model.written import Polynomial, Span, span_of, substitute
 
 # Keyed by the names of each term's factors. () is the constant.
@@ -60,7 +56,6 @@ class Draft(Program):
 
     def __init__(self, sense: str = "minimize") -> None:
         super().__init__(sense)
-        self._helpers: set[str] = set()
         self._definitions: dict[int, Polynomial] = {}
 
     def add_helper(
@@ -70,7 +65,7 @@ class Draft(Program):
         while name in self._indices:
             name += "'"
         self.add_variable(name, lower, upper, integer=integer)
-        self._helpers.add(name)
+        self._written.variables[-1].helper = True
         return name
 
     def define(self, name: str, terms: Terms) -> None:
@@ -116,26 +111,7 @@ class Draft(Program):
         """The least and the most that the variables' bounds allow a sum."""
         return span_of(self._polynomial(terms, "A constraint"), self._written.variables)
 
-    def to_model(self) -> Model:
-        model = super().to_model()
-        if self._helpers and isinstance(model, Rewritten):
-            return _WithHelpers(model, self._helpers)
-        return model
-
     def _polynomial(self, terms: Mapping[Any, float], what: str) -> Polynomial:
         # Rewriting would do this too, but with one pass over all terms for each variable.
         found = super()._polynomial(terms, what)
         return substitute(found, self._definitions) if self._definitions else found
-
-
-class _WithHelpers(Rewritten):
-    def __init__(self, model: Rewritten, helpers: set[str]) -> None:
-        vars(self).update(vars(model))
-        self._helpers = helpers
-        # Each definition has left a row without bounds behind.
-        free = -math.inf, math.inf
-        self.constraints = tuple(r for r in model.constraints if (r.lower, r.upper) != free)
-
-    def values(self, solution: ArrayLike) -> dict[str, float]:
-        own = (item for item in super().values(solution).items() if item[0] not in self._helpers)
-        return {name: int(value) if value % 1 == 0 else value for name, value in own}
