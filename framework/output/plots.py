@@ -80,8 +80,11 @@ def _draw_values(values: Mapping[str, float], cost: float, sense: str, axes: Axe
 
 def plot_energy(results: Sequence[Result], path: Path) -> None:
     """Save what `draw_energy` draws."""
-    with _axes(path, 3.8) as axes:
+    with _axes(path, 3.8, measure=False) as axes:
         draw_energy(results, axes)
+        ticks = axes.yaxis.get_major_formatter().format_ticks(list(axes.get_yticks()))
+        left = 0.07 + 0.0125 * max(map(len, ticks))
+        axes.set_position((left, 0.13, 0.97 - left, 0.79))
 
 
 def plot_solution(instance: Instance, solution: Solution, path: Path) -> None:
@@ -111,11 +114,13 @@ def plot_probabilities(instance: Instance, result: Result, path: Path) -> None:
     label = "probability (%)"
     if len(top) < len(stored) and sum(top.values()) < 1 - 1e-9:
         label += f", counting only the {len(stored)} most frequent bit strings"
-    with _axes(path, 1.1 + 0.45 * len(top)) as axes, lettered(axes):
+    height = 1.0 + 0.45 * len(top)
+    with _axes(path, height, measure=False) as axes, lettered(axes):
+        axes.set_position((0.03, 0.5 / height, 0.94, 1 - 0.9 / height))
         for row, ((kind, words), probability) in enumerate(top.items()):
             axes.barh(row, 100 * probability, 0.35, color=_COLOURS[kind])
             text = clip(f"{probability:.2%} · {words}", 100)
-            axes.text(0.5, row - 0.24, text, size=7.5, in_layout=False)
+            axes.text(0.5, row - 0.24, text, size=7.5)
         axes.set(xlim=(0, 100), ylim=(len(top) - 0.5, -0.7), yticks=[], xlabel=label)
         axes.set_title(f"Most probable solutions of instance {result.instance}", size=9.5)
         kinds = {kind for kind, _ in top}
@@ -151,11 +156,11 @@ def styled(style: dict = STYLE) -> Iterator[None]:
 
 
 @contextmanager
-def _axes(path: Path | IO[bytes], height: float) -> Iterator[Axes]:
-    """Axes that are then saved as PNG."""
+def _axes(path: Path | IO[bytes], height: float, *, measure: bool = True) -> Iterator[Axes]:
+    """Axes that are then saved as PNG. To `measure` their labels for the margins takes time."""
     with styled():
         figure = Figure((6.4, height), dpi=120)
         yield figure.add_subplot()
-        # A layout engine that stayed on the figure would have it drawn twice.
-        TightLayoutEngine().execute(figure)
+        if measure:  # An engine that stayed on the figure would have it drawn twice.
+            TightLayoutEngine().execute(figure)
         figure.savefig(path, format="png", pil_kwargs={"compress_level": 3})

@@ -48,6 +48,9 @@ def energy_figure(groups: Sequence[Group], keys: Sequence[str]) -> Picture:
 
 
 def _caption(groups: Sequence[Group], restarts: bool) -> str:
+    results = [result for group in groups for result in group.results]
+    if not any(result.energy_trace for result in results):
+        return "Nothing was trained. A dotted line is the energy of the angles that were given."
     caption = (
         "A bold line is the lowest energy of any evaluation so far, penalties included, and a dot "
         "is its end. An evaluation averages over shots, so this is not the cost of the best shot."
@@ -57,12 +60,12 @@ def _caption(groups: Sequence[Group], restarts: bool) -> str:
             " Ticks at the foot mark restarts: the optimizer begins a new attempt there, so the "
             "energy jumps by design."
         )
-    if any(result.version is None for group in groups for result in group.results):
+    if any(result.version is None for result in results):
         caption += " Version 0.1.0 did not record restarts."
     if any(len(group.results) > 1 for group in groups):
         caption += " Lines are means over instances; one that ends early keeps its last value."
         caption += " The ticks are those of all instances." * restarts
-    if any(result.sense != "minimize" for group in groups for result in group.results):
+    if any(result.sense != "minimize" for result in results):
         caption += " Where the model maximises, the energy is the negated objective."
     return caption
 

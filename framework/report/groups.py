@@ -34,7 +34,7 @@ class Group:
         short = [key.split(".", 1)[-1] for key in keys]
         words = []
         for key, name in zip(keys, short, strict=True):
-            if key in self.config and not is_unset(key, self.config[key]):
+            if key in self.config:
                 name = name if short.count(name) == 1 else key
                 value = show(self.config[key]).removeprefix(self.home * (key == FILE))
                 words.append(value if key in KINDS else f"{name}={value}")
@@ -116,11 +116,6 @@ def _key(config: dict[str, Any], keys: set[str]) -> str:
 def is_of_problem(key: str) -> bool:
     """Whether the key says what is solved, and not how."""
     return key.partition(".")[0] == "problem"
-
-
-def is_unset(key: str, value: Any) -> bool:
-    """A problem's null leaves the matter to its file or to chance, so it tells nothing."""
-    return value is None and is_of_problem(key)
 
 
 def swept_keys(groups: Sequence[Group]) -> list[str]:

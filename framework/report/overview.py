@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from framework.output.store import SavedJob
-from framework.report.groups import FILE, Group, is_unset, ordered_keys, owner_of
+from framework.report.groups import FILE, Group, is_of_problem, ordered_keys, owner_of
 from framework.report.metrics import METRICS
 from framework.report.settings import identity, is_number, settings_of, typed
 from framework.report.tables import Column, Table
@@ -70,7 +70,8 @@ def settings_table(jobs: Sequence[SavedJob], swept: Sequence[str]) -> Table:
     rows = []
     for key in ordered_keys(configs):
         having = [config for config in configs if key in config]
-        if key in swept or all(is_unset(key, config[key]) for config in having):
+        # A problem's null leaves the matter to its file or to chance, so it tells nothing.
+        if key in swept or (is_of_problem(key) and all(one[key] is None for one in having)):
             continue
         values: dict[str | None, dict[str, Any]] = {}
         for config in having:
