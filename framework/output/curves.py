@@ -48,7 +48,8 @@ def draw_curves(axes: Axes, curves: Sequence[Curve], headroom: float = 0.04) -> 
     _scale_steps(axes, [max(len(result.energy_trace) for result in one.results) for one in curves])
     floor = min(*levels, *(height.min() for height in heights), math.inf)
     room = 0.05 + _LANE * len(restarted), headroom
-    knee = _scale_energies(axes, floor, [height.max() for height in heights], room)
+    knee = _scale_energies(axes, floor, heights, room)
+    axes.yaxis.set_major_formatter(lambda value, _: f"{round(value, 12):z,.10g}".replace("-", "−"))
     name = "energy" if curves[0].results[0].sense == "minimize" else "energy (−objective)"
     name += "" if knee is None else f",\nlogarithmic above {number(knee)}"
     axes.set(xlabel="evaluation", ylabel=name)
@@ -114,18 +115,18 @@ def _scale_steps(axes: Axes, lengths: list[int]) -> None:
 
 
 def _scale_energies(
-    axes: Axes, floor: float, tops: list[float], room: tuple[float, float]
+    axes: Axes, floor: float, heights: list[Floats], room: tuple[float, float]
 ) -> float | None:
     """Linear; or, if some curves lie far above another, only up to a knee, which is returned.
 
     The lowest curve then gets the lower half of the axes, and the others share the upper half.
     """
     below, above = (share / (1 - sum(room)) for share in room)
-    span = max(tops) - floor
+    span = max(height.max() for height in heights) - floor
     if span <= 1e-9 * abs(floor):
         span = 0.1 * abs(floor) or 1
-    least = min((top - floor for top in tops if top - floor > 1e-9 * span), default=span)
-    axes.yaxis.set_major_formatter(lambda value, _: f"{round(value, 12):z,.10g}".replace("-", "−"))
+    spans = (height.max() - floor for height in heights if len(height) > 1)
+    least = min((one for one in spans if one > 1e-9 * span), default=span)
     if span < _FAR * least:
         axes.set_ylim(floor - below * span, floor + (1 + above) * span)
         return None

@@ -38,7 +38,8 @@ def blocks_of(table: Table, width: int) -> list[Block]:
     parts: list[list[_Strip]] = [[]]
     for _, together in groupby(rest, key=lambda strip: strip.column.heading):
         run = list(together)
-        for unit in [run] if _width(run) <= room else [[strip] for strip in run]:
+        alone = parts[-1] if len(parts[-1]) == 1 else []  # One column is no table of its own.
+        for unit in [run] if _width(alone + run) <= room else [[strip] for strip in run]:
             if parts[-1] and _width(parts[-1] + unit) > room:
                 parts.append([])
             parts[-1] += unit
@@ -61,8 +62,9 @@ def _width(strips: list[_Strip]) -> float:
     for column, cells in strips:
         widest = max(_longest(cell.value) for cell in cells)
         widest = min(widest, _LONGEST_WORD) if column.text else widest
-        details = (0.85 * _longest(cell.detail) for cell in cells)
-        total += _PADDING + max(widest, min(_longest(column.label), _LONGEST_WORD), *details)
+        details = (0.78 * len(cell.detail) for cell in cells)
+        label = min(_longest(column.label.replace("-", "- ")), _LONGEST_WORD)
+        total += _PADDING + max(widest, label, *details)
     return total
 
 

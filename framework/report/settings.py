@@ -29,6 +29,8 @@ def settings_of(config: Mapping[str, Any]) -> dict[str, Any]:
         idle = SIZES[config["problem"]] if is_fixed(config) else _OF_TABLES
         idle += ("sheet",) * (config.get("problem.file") is None)
     unused = {f"problem.{name}" for name in idle}
+    if config.get("evaluations") == 0:
+        unused |= {key for key in config if key.startswith("optimizer.")}
     return {
         key: _brief(config[key]) for key in config if affects_results(key) and key not in unused
     }

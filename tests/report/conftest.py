@@ -26,6 +26,15 @@ def read_csv():
     return read
 
 
+@pytest.fixture(scope="module", autouse=True)
+def _few_pixels():
+    """Everything is drawn as usual, but no test looks at the pixels."""
+    save = Figure.savefig
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Figure, "savefig", lambda *both, **more: save(*both, **more | {"dpi": 50}))
+        yield
+
+
 @pytest.fixture
 def unrendered(monkeypatch):
     """For tests of tables and files: rendering the figures takes most of a report's time."""

@@ -64,6 +64,7 @@ def test_options_without_an_effect_are_not_listed(study):
     random = settings_of(study[0].config | {"problem.file": None})
     assert "problem.cities" in random
     assert "problem.transpose" not in random
+    assert "optimizer.step" not in settings_of(study[1].config | {"evaluations": 0})
     assert "problem.cities" in settings_of(study[0].config | {"problem": "a plugin's"})
 
 
