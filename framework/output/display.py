@@ -29,7 +29,9 @@ def display_for_python(
     console = Console(stderr=True)
     if console.is_jupyter:
         return _in_notebook(status)
-    return Display(status) if always or console.is_interactive else nullcontext()
+    # With FORCE_COLOR, which Jupyter and many CI services set, rich takes a pipe for a terminal.
+    watched = console.is_interactive and console.file.isatty()
+    return Display(status) if always or watched else nullcontext()
 
 
 @contextmanager
@@ -43,7 +45,7 @@ def _in_notebook(status: Callable[[], Status]) -> Iterator[None]:
         text, share = status()
         value = "" if share is None else f' value="{share:.3f}"'
         words = f"{_since(began)} {text}"
-        bar = f"<progress{value}></progress> {html.escape(words)}"
+        bar = f'<progress{value} style="vertical-align: middle"></progress> {html.escape(words)}'
         show({"text/html": bar, "text/plain": words}, raw=True)
         show = handle.update
 

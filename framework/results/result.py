@@ -129,7 +129,7 @@ class Result(ResultData):
             "optimal": summary.percent(self.optimal_probability),
         }
         numbers = ", ".join(f"{name}={value}" for name, value in shown.items())
-        return f"<Result {self.problem}/{self.ansatz}/{summary.trainer(self)}: {numbers}>"
+        return f"<Result {'/'.join(summary.components(self))}: {numbers}>"
 
     def _repr_html_(self) -> str:
         described = [] if self.best_solution is None else self._described()

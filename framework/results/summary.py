@@ -6,6 +6,7 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from typing import Any
 
 from framework.components.instance import list_values
+from framework.host.setup import Given
 from framework.jobs.result import Result
 from framework.output.statistics import means
 
@@ -14,11 +15,14 @@ _MOST_LINES = 12
 
 
 def heading(result: Result) -> str:
-    return f"{result.problem}, {result.ansatz} ansatz, {trainer(result)} on {result.simulator}"
+    problem, ansatz, optimizer = components(result)
+    return f"{problem}, {ansatz} ansatz, {optimizer} on {result.simulator}"
 
 
-def trainer(result: Result) -> str:
-    return result.optimizer if result.evaluations else "given angles"
+def components(result: Result) -> tuple[str, str, str]:
+    """The problem, the ansatz and the optimizer, or what the user gave in place of one."""
+    problem = "given model" if result.problem == Given.__name__ else result.problem
+    return problem, result.ansatz, result.optimizer if result.evaluations else "given angles"
 
 
 def solution_lines(result: Result, described: Sequence[str], rest: str) -> Iterator[Line]:

@@ -24,12 +24,12 @@ class Slow:
 
 @pytest.mark.parametrize(
     ("terminal", "progress", "shows"),
-    [("1", None, True), ("1", False, False), ("0", None, False), ("0", True, True)],
+    [(True, None, True), (True, False, False), (False, None, False), (False, True, True)],
 )
 def test_it_shows_where_someone_watches(terminal, progress, shows, capsys, monkeypatch):
     monkeypatch.setenv("TERM", "xterm")
-    monkeypatch.setenv("TTY_COMPATIBLE", terminal)
-    monkeypatch.setattr("framework.output.display.FIRST_LINE", 0)
+    monkeypatch.setenv("FORCE_COLOR", "1")
+    monkeypatch.setattr("sys.stderr.isatty", lambda: terminal)
     slow = Slow(capsys)
     run(optimizer="spsa", evaluations=10, observers=[slow], progress=progress)
     assert ("training, energy" in slow.shown and "50%" in slow.shown) == shows

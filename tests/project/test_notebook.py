@@ -45,5 +45,7 @@ def test_the_tour_runs(tmp_path):
     assert {"text/plain": "{'chairs': 6, 'tables': 1}"} in data
     assert (tmp_path / "outputs/tour/report/index.html").exists()
 
-    assert re.search(r'<progress value="0.\d+"></progress> \S+ training, energy', client.shown)
+    assert re.search(
+        r'<progress value="0.\d+" [^>]*></progress> \S+ training, energy', client.shown
+    )
     assert [output.data["text/html"] for output in notebook.cells[-1].outputs] == [""]
