@@ -5,6 +5,8 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from framework.components.instance import as_solution
 from framework.jobs.result import Result
 from framework.output import plots
@@ -57,11 +59,12 @@ def solution_parts(groups: Sequence[Group], keys: Sequence[str]) -> Iterator[Tab
             matched = f"{others} other row{'s' * (others > 1)}" if others else "no other row"
             caption += f" It was found with {best.group.label(methods)}, and matched by {matched}."
         if place == MOST_SOLUTIONS < len(shown):
-            caption += f" The other {len(shown) - place} problems' are in their jobs' folders."
+            caption += " For the other problems, see their jobs' folders."
         suffix = f"-{place}" * (place > 1)
         about = f": {best.group.label(list(filter(is_of_problem, keys)))}" * (len(problems) > 1)
         records, png = _tell(best)
-        columns = [_column(name, [one.get(name) for one in records]) for name in _names(records)]
+        names = dict.fromkeys(name for record in records for name in record)
+        columns = [_column(name, [one.get(name) for one in records]) for name in names]
         rows = [[one.get(column.key) for column in columns] for one in records]
         yield Table(f"solution{suffix}", f"Best solution{about}", caption, columns, rows, fold=True)
         if png:
@@ -108,21 +111,23 @@ def _tell(best: _Found) -> tuple[list[dict[str, Any]], bytes | None]:
     if result.best_solution is None or result.best_cost is None:
         broken = result.nearest_miss["broken"] if result.nearest_miss else []
         return [{"broken": row} for row in broken], None
-    values = result.best_values or {}
     if instance := instance_of(job, result):
         solution = as_solution(instance, result.best_solution)
-        return instance.tabulate(solution), plots.solution_png(instance, solution)
+        records = [{k: _plain(v) for k, v in row.items()} for row in instance.tabulate(solution)]
+        return records, plots.solution_png(instance, solution)
     # A job's own files tell its first instance's solution, once the job has ended.
     saved = result is job.results[0] and len(job.results) >= job.config.get("instances", 1)
-    records = _read_solution(job) if saved else []
+    records, values = _read_solution(job) if saved else [], result.best_values or {}
     records = records or [{"variable": name, "value": value} for name, value in values.items()]
     if saved and (path := job.folder / "solution.png").is_file():
         return records, path.read_bytes()
     return records, plots.values_png(values, result.best_cost, result.sense)
 
 
-def _names(records: list[dict[str, Any]]) -> list[str]:
-    return list(dict.fromkeys(name for record in records for name in record))
+def _plain(value: Any) -> Any:
+    """A finite number or text, whatever a plugin put in its table."""
+    value = value.item() if isinstance(value, np.number) else value
+    return value if value is None or (is_number(value) and math.isfinite(value)) else str(value)
 
 
 def _column(name: str, values: list[Any]) -> Column:

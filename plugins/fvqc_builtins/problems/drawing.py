@@ -81,7 +81,7 @@ def _draw_grid(axes: Axes, pairs: Pairings, solution: Solution, nouns: tuple[str
         axis.set_label_text(noun)
     axes.set_xlim(-0.5, width / _GRID - 0.5)
     axes.xaxis.label.set_x(_GRID / 2)
-    if width * max(_width(_short(name)) for name in pairs.columns) > 45:
+    if width * _widest(pairs.columns) + _widest(pairs.rows) > 66:
         axes.tick_params("x", labelrotation=90)
     axes.tick_params(length=0)
     axes.spines[:].set_visible(False)
@@ -170,6 +170,10 @@ def _label_points(axes: Axes, labels: dict[tuple[float, ...], tuple[str, str]]) 
 def _width(text: str) -> int:
     """In Latin letters: a CJK character takes the room of two."""
     return len(text) + sum(unicodedata.east_asian_width(letter) in "WF" for letter in text)
+
+
+def _widest(names: Sequence[str]) -> int:
+    return max(_width(_short(name)) for name in names)
 
 
 def _short(name: str) -> str:
