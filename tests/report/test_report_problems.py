@@ -85,7 +85,7 @@ def test_long_values_are_brief_and_still_told_apart(study):
         data = [[corner] * 300] + [[1.5] * 300] * 199
         costs = {"index": list(range(200)), "columns": list(range(300)), "data": data}
         more = {"problem.file": None, "problem.costs": costs, "initial_angles": [0.1] * 99}
-        return job._replace(record=job.record | {"config": job.config | more | {"seed": seed}})
+        return job._replace(record={"config": job.config | more | {"seed": seed}})
 
     groups = pool([with_costs(1, 0), with_costs(2, 0), with_costs(1, 1)])
     assert [len(group.jobs) for group in groups] == [2, 1]
