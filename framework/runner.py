@@ -18,8 +18,7 @@ from framework.host.observers import checked
 from framework.host.registry import installed, plugin_manager
 from framework.host.setup import Setup, set_up
 from framework.jobs.ids import content_id, model_digest
-from framework.jobs.result import Result as ResultData
-from framework.jobs.result import warn_of_mixed_versions
+from framework.jobs.result import ResultData, warn_of_mixed_versions
 from framework.jobs.settings import Settings
 from framework.jobs.watcher import Watcher
 from framework.output.files import Files

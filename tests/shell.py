@@ -38,10 +38,13 @@ def cli(folder, *arguments, code=0, fresh=False, pictures=False, **environment):
 
 
 def skip_plots():
-    """Leave out the two plots of every job, and return the functions that draw them."""
+    """Leave out the plots of every job, and return the functions that draw them."""
     from framework.output import plots
 
-    drawing = {name: getattr(plots, name) for name in ("plot_energy", "plot_probabilities")}
+    drawing = {
+        name: getattr(plots, name)
+        for name in ("plot_energy", "plot_probabilities", "plot_solution")
+    }
     vars(plots).update(dict.fromkeys(drawing, lambda *arguments: None))
     return drawing
 

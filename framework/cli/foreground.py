@@ -6,13 +6,13 @@ from framework.cli import process, summary
 from framework.cli.progress import WatchedProgress, watched_display
 from framework.host.hooks import hookimpl
 from framework.host.setup import Setup
-from framework.jobs.result import Result
+from framework.jobs.result import ResultData
 from framework.output.files import write_solution
 from framework.output.tracking import Tracker
 from framework.runner import run_job
 
 
-def run_in_foreground(setup: Setup, advice: str | None) -> Sequence[Result]:
+def run_in_foreground(setup: Setup, advice: str | None) -> Sequence[ResultData]:
     """Run the job and print its summary, with `advice` if it missed the optimum."""
     shown = _Shown(setup)
     tracker = Tracker(setup.settings.tracking, process.mlflow_helper())
@@ -33,7 +33,7 @@ class _Shown(WatchedProgress):
         self._job, self._alone = setup.job, setup.settings.instances == 1
         self.display, self.answered, self._waited = watched_display(self.status), False, False
 
-    def answer(self, result: Result, *, scored: bool) -> None:
+    def answer(self, result: ResultData, *, scored: bool) -> None:
         """Of several instances, the first is shown early only if its score is slow to come."""
         if result.instance == 0 and (self._alone or not scored):
             self.answered, self._waited = True, not scored
@@ -42,7 +42,7 @@ class _Shown(WatchedProgress):
                 summary.print_answer(self._job, result, with_cost=not scored)
 
     @hookimpl
-    def on_result(self, result: Result) -> None:
+    def on_result(self, result: ResultData) -> None:
         if self._alone and self.answered:
             with self.display.aside():
                 summary.print_scores(result, cost_shown=self._waited)

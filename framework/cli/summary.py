@@ -9,7 +9,7 @@ from omegaconf import DictConfig
 
 from framework.components.instance import as_solution
 from framework.jobs.job import Job
-from framework.jobs.result import Result, warn_of_mixed_versions
+from framework.jobs.result import ResultData, warn_of_mixed_versions
 from framework.output.addresses import how_to_upload, how_to_view, tracking_uri
 from framework.output.statistics import means
 from framework.output.store import RESULTS, SUPERSEDED, read_results
@@ -25,7 +25,7 @@ from framework.results.summary import (
 )
 
 
-def print_answer(job: Job, result: Result, *, with_cost: bool = False) -> None:
+def print_answer(job: Job, result: ResultData, *, with_cost: bool = False) -> None:
     """The first instance's solution, and if its score is still to come, its cost."""
     _print_heading(result)
     lines = list(_solution(job, result))
@@ -34,19 +34,19 @@ def print_answer(job: Job, result: Result, *, with_cost: bool = False) -> None:
     _print("Instance 0" if job.config["instances"] > 1 else "", lines)
 
 
-def print_scores(result: Result, *, cost_shown: bool = False) -> None:
+def print_scores(result: ResultData, *, cost_shown: bool = False) -> None:
     """The lines that follow those of `print_answer`."""
     _print(None, list(score_lines(result, cost_shown)))
 
 
-def print_means(job: Job, results: Sequence[Result]) -> None:
+def print_means(job: Job, results: Sequence[ResultData]) -> None:
     _print_heading(first := results[0])
     _print(f"Means over {len(results)} instances", mean_lines(results))
     _print("Instance 0", [*_solution(job, first), *score_lines(first, cost_shown=False)])
 
 
 def print_closing(
-    job: Job, results: Sequence[Result], tracked_at: str | None, advice: str | None
+    job: Job, results: Sequence[ResultData], tracked_at: str | None, advice: str | None
 ) -> None:
     """Where to look next, with `advice` if a better solution is known."""
     closing, first = list(_places(job, tracked_at)), results[0]
@@ -55,7 +55,7 @@ def print_closing(
     _print("", closing)
 
 
-def _print_heading(result: Result) -> None:
+def _print_heading(result: ResultData) -> None:
     print(f"\n{heading(result)}")
 
 
@@ -95,7 +95,7 @@ def _print(title: str | None, lines: list[Line]) -> None:
         print(f"  {label:<15}{text}")
 
 
-def _solution(job: Job, result: Result) -> Iterator[Line]:
+def _solution(job: Job, result: ResultData) -> Iterator[Line]:
     instance, names = job.instance(0), result.best_solution
     described = [] if names is None else instance.describe(as_solution(instance, names))
     return solution_lines(result, described, "solution.csv")

@@ -18,7 +18,7 @@ from framework.cli.messages import Interrupted, exit_on_bad_input, explain
 from framework.cli.progress import WatchedProgress, watched_display
 from framework.errors import InputError
 from framework.host.setup import Setup
-from framework.jobs.result import Result
+from framework.jobs.result import ResultData
 from framework.output.addresses import tracking_uri, without_password
 from framework.output.display import Ticker
 from framework.runner import make_setup, run_job
@@ -63,7 +63,7 @@ def _set_up_here(config: DictConfig, folder: Path) -> Setup:
 
 
 @exit_on_bad_input()  # Here, as Hydra adds a line of its own to an error that passes through it.
-def _run_alone(config: DictConfig, folder: Path) -> Sequence[Result]:
+def _run_alone(config: DictConfig, folder: Path) -> Sequence[ResultData]:
     if (folder / manifest.MANIFEST).exists():
         raise InputError(f"{folder} holds a sweep. Resume it with -m and the same overrides.")
     chosen = HydraConfig.get().runtime.choices.get("experiment")
@@ -75,7 +75,7 @@ def _run_alone(config: DictConfig, folder: Path) -> Sequence[Result]:
         raise Interrupted(folder) from None
 
 
-def _run_in_sweep(config: DictConfig, folder: Path) -> Sequence[Result]:
+def _run_in_sweep(config: DictConfig, folder: Path) -> Sequence[ResultData]:
     process.collect_rarely()
     process.limit_threads()
     manifest.write_status(folder, "running")

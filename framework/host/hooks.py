@@ -6,7 +6,7 @@ import pluggy
 
 from framework.arrays import Floats
 from framework.jobs.job import Job
-from framework.jobs.result import Result
+from framework.jobs.result import ResultData
 
 GROUP = "feasible_vqc"
 
@@ -50,10 +50,10 @@ def on_evaluation(job: Job, instance: int, evaluation: int, energy: float, angle
 
 
 @_hookspec
-def on_result(job: Job, result: Result) -> None:
+def on_result(job: Job, result: ResultData) -> None:
     """A new result has been saved. Results that a resumed job already had do not come here."""
 
 
 @_hookspec
-def on_job_end(job: Job, results: list[Result]) -> None:
+def on_job_end(job: Job, results: list[ResultData]) -> None:
     """Every instance has its result."""

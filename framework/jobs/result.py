@@ -9,14 +9,14 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cache
 from importlib import metadata
-from typing import Any
+from typing import Any, Self
 
 FORMAT = 1
 
 
 @dataclass(kw_only=True)
-class Result:
-    """What one instance gave. What is unknown is None. docs/results.md explains each field."""
+class ResultData:
+    """The fields of a result. Users and hooks get them as a `Result`, which adds the methods."""
 
     format: int = FORMAT
     id: str
@@ -67,13 +67,14 @@ class Result:
     reference_bound: float | None = None
     restarts: list[int] = field(default_factory=list)
     stopped: bool = False
+    model_digest: str | None = None
 
     def to_json(self) -> str:
         """One line of strict JSON, with no line break."""
         return json.dumps(vars(self), allow_nan=False)
 
     @classmethod
-    def from_json(cls, line: str | bytes) -> Result:
+    def from_json(cls, line: str | bytes) -> Self:
         """Read a line, ignoring fields that this version does not know."""
         values = json.loads(line)
         if not isinstance(values, dict):
@@ -94,7 +95,7 @@ def product_version() -> str:
     return metadata.version("feasible-vqc")
 
 
-def warn_of_mixed_versions(results: Iterable[Result]) -> None:
+def warn_of_mixed_versions(results: Iterable[ResultData]) -> None:
     """An id stays the same when an optimizer or a construction improves, so a resume may mix."""
     versions = sorted({result.version or "0.1.0" for result in results})
     if len(versions) > 1:

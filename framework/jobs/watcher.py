@@ -1,6 +1,6 @@
 """How a running job tells the person who waits for it."""
 
-from framework.jobs.result import Result
+from framework.jobs.result import ResultData
 
 
 class Watcher:
@@ -12,5 +12,5 @@ class Watcher:
     def holding(self, *, unsaved: bool) -> None:
         """Whether a kill would now lose a finished training."""
 
-    def answer(self, result: Result, *, scored: bool) -> None:
+    def answer(self, result: ResultData, *, scored: bool) -> None:
         """An instance is trained. Its result has no score yet; if `scored`, that comes next."""

@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator, NullLocator
 
 from framework.arrays import Floats
-from framework.jobs.result import Result
+from framework.jobs.result import ResultData
 from framework.output.statistics import trace_band, trace_of
 from framework.output.wording import number
 
@@ -23,7 +23,7 @@ _FAR = 6  # A curve this many times as high or as long as another calls for a lo
 class Curve(NamedTuple):
     """The instances of one method, which are averaged."""
 
-    results: Sequence[Result]
+    results: Sequence[ResultData]
     colour: Any
     dashes: Any = "-"
 
@@ -97,7 +97,7 @@ def _sample(line: Line2D) -> Line2D:
     return sample
 
 
-def _optimum(results: Sequence[Result]) -> float | None:
+def _optimum(results: Sequence[ResultData]) -> float | None:
     """The mean optimum as an energy, without the last digits, in which equal optima differ."""
     known = [result.optimum for result in results if result.optimum is not None]
     sign = 1 if results[0].sense == "minimize" else -1

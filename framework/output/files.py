@@ -12,7 +12,7 @@ from framework.errors import InputError
 from framework.host.hooks import hookimpl
 from framework.host.setup import Given, Setup
 from framework.jobs.job import Job
-from framework.jobs.result import Result
+from framework.jobs.result import ResultData
 from framework.model.model import Model
 from framework.model.rewriting import Rewritten
 from framework.model.saved import to_data
@@ -25,14 +25,14 @@ class Files:
         self._setup, self._has_model = setup, False
 
     @hookimpl
-    def on_result(self, job: Job, result: Result) -> None:
+    def on_result(self, job: Job, result: ResultData) -> None:
         if job.folder and result.instance == 0:  # These belong to the result that it displaced.
             for stale in ("circuit.qpy", "circuit.qasm"):
                 (job.folder / stale).unlink(missing_ok=True)
             self._write_model(job.folder)
 
     @hookimpl
-    def on_job_end(self, job: Job, results: list[Result]) -> None:
+    def on_job_end(self, job: Job, results: list[ResultData]) -> None:
         from framework.output import plots
 
         assert job.folder
@@ -57,7 +57,7 @@ class Files:
             replace_file(folder / MODEL, json.dumps(to_data(instance.model), default=str) + "\n")
 
 
-def write_solution(job: Job, result: Result) -> None:
+def write_solution(job: Job, result: ResultData) -> None:
     """Write solution.csv, and remove what is left of another solution."""
     assert job.folder
     for stale in ("solution.csv", "solution.png"):
@@ -88,7 +88,7 @@ def _as_text(value: Any) -> Any:
     return f"'{value}" if risky else value
 
 
-def _export(setup: Setup, result: Result, folder: Path) -> None:
+def _export(setup: Setup, result: ResultData, folder: Path) -> None:
     from qiskit import qasm3, qpy
 
     try:

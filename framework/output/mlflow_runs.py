@@ -14,7 +14,7 @@ from mlflow.exceptions import MlflowException
 
 from framework.components.protocols import KINDS
 from framework.jobs.ids import content_id
-from framework.jobs.result import Result
+from framework.jobs.result import ResultData
 from framework.output import local_store
 from framework.output.addresses import database_of
 from framework.output.statistics import means, trace_band
@@ -83,7 +83,9 @@ class _Runs:
                 self._client.delete_run(self._found.pop(part).info.run_id)
 
     @contextmanager
-    def filling(self, run: Any, results: Sequence[Result], params: dict[str, Any]) -> Iterator[str]:
+    def filling(
+        self, run: Any, results: Sequence[ResultData], params: dict[str, Any]
+    ) -> Iterator[str]:
         """Log parameters and metrics, and mark the run finished once the body is done too."""
         logged = run.data.params
         self._client.log_batch(
@@ -116,7 +118,7 @@ def _with_experiment(client: Any, name: str, artifacts: str | None) -> tuple[Any
     return client, experiment.experiment_id
 
 
-def _metrics(results: Sequence[Result]) -> Iterator[tuple[str, int, float]]:
+def _metrics(results: Sequence[ResultData]) -> Iterator[tuple[str, int, float]]:
     yield from ((name, 0, value) for name, value in means(results).items())
     mean, spread = trace_band([result.energy_trace or [result.final_energy] for result in results])
     yield from (("energy", step, float(value)) for step, value in enumerate(mean))

@@ -16,10 +16,10 @@ from matplotlib.ticker import MaxNLocator
 
 from framework.arrays import Solution
 from framework.components.instance import Instance, as_solution, list_values
-from framework.jobs.result import Result
+from framework.jobs.result import ResultData
 from framework.output.curves import Curve, draw_curves
 from framework.output.fonts import lettered
-from framework.output.wording import clip, fit, number, rounded
+from framework.output.wording import clip, components, fit, number, rounded
 
 STYLE: dict = {
     "axes.spines.top": False,
@@ -34,10 +34,9 @@ _COLOURS = {"optimal": "#009e73", "feasible": "#0072b2", "infeasible": "#d55e00"
 _MOST_BARS = 30
 
 
-def draw_energy(results: Sequence[Result], axes: Axes) -> None:
+def draw_energy(results: Sequence[ResultData], axes: Axes) -> None:
     """The energy at each evaluation, the lowest so far and the restarts; of several, the means."""
-    first = results[0]
-    title = f"{first.problem}, {first.ansatz} ansatz, {first.optimizer}"
+    title = "{}, {} ansatz, {}".format(*components(results[0]))
     with lettered(axes):
         key = draw_curves(axes, [Curve(results, _COLOURS["feasible"])], headroom=0.15)
         axes.set_title(title + f": mean of {len(results)} instances" * (len(results) > 1))
@@ -78,7 +77,7 @@ def _draw_values(values: Mapping[str, float], cost: float, sense: str, axes: Axe
         axes.set_title(f"{worth} {number(cost)}: {told}", size=9.5)
 
 
-def plot_energy(results: Sequence[Result], path: Path) -> None:
+def plot_energy(results: Sequence[ResultData], path: Path) -> None:
     """Save what `draw_energy` draws."""
     with _axes(path, 3.8, measure=False) as axes:
         draw_energy(results, axes)
@@ -108,7 +107,7 @@ def values_png(values: Mapping[str, float], cost: float, sense: str) -> bytes:
     return png.getvalue()
 
 
-def plot_probabilities(instance: Instance, result: Result, path: Path) -> None:
+def plot_probabilities(instance: Instance, result: ResultData, path: Path) -> None:
     """The most probable solutions of the trained circuit, in the problem's own words."""
     top, stored = likeliest(instance, result), result.top_solutions
     label = "probability (%)"
@@ -129,7 +128,7 @@ def plot_probabilities(instance: Instance, result: Result, path: Path) -> None:
         axes.legend(handles=handles, ncols=3, fontsize=8, columnspacing=1, **place)
 
 
-def likeliest(instance: Instance, result: Result) -> dict[tuple[str, str], float]:
+def likeliest(instance: Instance, result: ResultData) -> dict[tuple[str, str], float]:
     """The probability of each kind and description. Bit strings that read the same are added up."""
     top: dict[tuple[str, str], float] = {}
     worth = "cost" if result.sense == "minimize" else "objective"

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from framework.arrays import Floats
-from framework.jobs.result import Result
+from framework.jobs.result import ResultData
 
 # The fields of a result that are worth averaging.
 METRICS = (
@@ -24,7 +24,7 @@ METRICS = (
 )
 
 
-def trace_of(result: Result) -> Floats:
+def trace_of(result: ResultData) -> Floats:
     """The energies of a training, which has at least that of its final circuit."""
     return np.array(result.energy_trace or [result.final_energy])
 
@@ -36,7 +36,7 @@ def trace_band(traces: Sequence[Sequence[float] | Floats]) -> tuple[Floats, Floa
     return padded.mean(axis=0), padded.std(axis=0)
 
 
-def means(results: Sequence[Result]) -> dict[str, float]:
+def means(results: Sequence[ResultData]) -> dict[str, float]:
     """The mean of each metric, over the instances where it is known."""
     columns: dict[str, list[float]] = {}
     for result in results:

@@ -18,7 +18,7 @@ from framework.errors import InputError
 from framework.host.registry import installed
 from framework.host.setup import Setup
 from framework.jobs.ids import identity_of
-from framework.jobs.result import FORMAT, Result
+from framework.jobs.result import FORMAT, ResultData
 
 _log = logging.getLogger("framework")
 
@@ -45,7 +45,7 @@ class ResultStore:
         """Whether the folder has ever held the result with this id."""
         return content_id in self._ids
 
-    def reuse(self, index: int, content_id: str) -> Result:
+    def reuse(self, index: int, content_id: str) -> ResultData:
         """The result with this id, which the folder holds."""
         if self._opaque:
             _log.warning(
@@ -60,7 +60,7 @@ class ResultStore:
             self.save(self._older[content_id])
         return self._current[index]
 
-    def save(self, result: Result) -> None:
+    def save(self, result: ResultData) -> None:
         """Append a result. Results of another file or setting move to superseded.jsonl first."""
         if result.instance in self._current:
             self.keep_first(result.instance)
@@ -111,7 +111,7 @@ class SavedJob(NamedTuple):
 
     folder: Path
     record: dict[str, Any]
-    results: list[Result]
+    results: list[ResultData]
 
     @property
     def config(self) -> dict[str, Any]:
@@ -142,14 +142,14 @@ def load_jobs(folder: Path) -> list[SavedJob]:
     return jobs
 
 
-def read_results(path: Path) -> list[Result]:
+def read_results(path: Path) -> list[ResultData]:
     """The results in a file. A last line that was cut off while being written is left out."""
     results = []
     lines = path.read_bytes().split(b"\n") if path.exists() else []
     for number, line in enumerate(lines, 1):
         try:
             if line.strip():
-                results.append(Result.from_json(line))
+                results.append(ResultData.from_json(line))
         except ValueError as error:
             if number < len(lines):
                 raise InputError(
@@ -173,7 +173,7 @@ def replace_file(path: Path, text: str) -> None:
     draft.replace(path)
 
 
-def _append(path: Path, results: Iterable[Result]) -> None:
+def _append(path: Path, results: Iterable[ResultData]) -> None:
     if path.exists() and path.stat().st_size:
         with path.open("rb") as file:
             file.seek(-1, os.SEEK_END)

@@ -2,6 +2,15 @@
 
 import unicodedata
 
+from framework.host.setup import Given
+from framework.jobs.result import ResultData
+
+
+def components(result: ResultData) -> tuple[str, str, str]:
+    """The problem, the ansatz and the optimizer, or what the user gave in place of one."""
+    problem = "given model" if result.problem == Given.__name__ else result.problem
+    return problem, result.ansatz, result.optimizer if result.evaluations else "given angles"
+
 
 def rounded(value: float) -> float:
     """To six digits, but a large amount keeps its cents."""

@@ -7,7 +7,7 @@ from typing import Any
 
 from framework.components.protocols import KINDS
 from framework.jobs.ids import content_id
-from framework.jobs.result import Result
+from framework.jobs.result import ResultData
 from framework.output.store import SavedJob
 from framework.output.wording import fit, width_of
 from framework.report.settings import identity, is_fixed, settings_of, show
@@ -26,7 +26,7 @@ class Group:
 
     config: dict[str, Any]
     jobs: list[SavedJob] = field(default_factory=list)
-    results: list[Result] = field(default_factory=list)
+    results: list[ResultData] = field(default_factory=list)
     home: str = ""
 
     def label(self, keys: Sequence[str], width: int = 90) -> str:
@@ -100,6 +100,8 @@ def _facts(job: SavedJob) -> dict[Any, Any]:
         which = None if fixed else (result.seed, result.instance)
         facts[settings, result.instance] = result.id
         facts["model", which] = result.variables, result.sense
+        if result.model_digest:  # Version 0.1.0 saved none, so the other facts have to do.
+            facts["digest", which] = result.model_digest
         if result.optimum is not None and job.config.get("reference.optimum") is None:
             facts["optimum", which] = f"{result.optimum:z.6g}"
     return facts

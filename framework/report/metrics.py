@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from framework.jobs.result import Result
+from framework.jobs.result import ResultData
 from framework.report.intervals import UNBOUNDED, Estimate, estimate
 
 _PERCENT, _POSITIVE = (0.0, 100.0), (0.0, math.inf)
@@ -24,13 +24,13 @@ class Metric(NamedTuple):
         """Its name in a CSV file, which tells the unit."""
         return f"{self.field}_percent" if self.percent else self.field
 
-    def read(self, result: Result) -> float | None:
+    def read(self, result: ResultData) -> float | None:
         """Its value as the result holds it."""
         if self.field.startswith("untrained_"):
             return (result.untrained or {}).get(self.field.removeprefix("untrained_"))
         return getattr(result, self.field)
 
-    def over(self, results: Iterable[Result]) -> Estimate:
+    def over(self, results: Iterable[ResultData]) -> Estimate:
         """Its mean and interval, in the unit that is shown."""
         scale = 100 if self.percent else 1
         values = [None if value is None else scale * value for value in map(self.read, results)]

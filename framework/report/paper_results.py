@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from framework.arrays import Floats
-from framework.jobs.result import Result
+from framework.jobs.result import ResultData
 from framework.output.statistics import trace_band, trace_of
 from framework.report import published
 from framework.report.groups import Group
@@ -169,5 +169,5 @@ def fig7(experiment: Experiment) -> Picture:
     return render(figure, "fig7", "Fig. 7: normalised energy", caption)
 
 
-def _instance(result: Result) -> tuple[int, int]:
+def _instance(result: ResultData) -> tuple[int, int]:
     return result.seed, result.instance

@@ -6,6 +6,7 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+from framework.host.setup import Given
 from framework.jobs.ids import affects_results
 from framework.output.wording import rounded
 
@@ -39,7 +40,7 @@ def settings_of(config: Mapping[str, Any]) -> dict[str, Any]:
 def is_fixed(config: Mapping[str, Any]) -> bool:
     """Whether every instance is the same one: from a file, a table or a model given in Python."""
     given = config.get("problem.file"), config.get("problem.costs")
-    return config["problem"] == "Given" or any(source is not None for source in given)
+    return config["problem"] == Given.__name__ or any(source is not None for source in given)
 
 
 def _brief(value: Any) -> Any:

@@ -7,16 +7,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from framework.components.instance import as_solution
-from framework.jobs.result import Result
+from framework.components.instance import Instance, as_solution
+from framework.jobs.result import ResultData
 from framework.output import plots
 from framework.output.store import SavedJob
 from framework.output.wording import number
 from framework.report.groups import Group, by_problem, is_of_problem
 from framework.report.pictures import Picture
-from framework.report.rebuilding import instance_of
 from framework.report.settings import is_fixed, is_number
 from framework.report.tables import Column, Table
+from framework.results.origin import Origin
+from framework.results.recipe import Saved
 
 MOST_SOLUTIONS = 8
 
@@ -24,7 +25,7 @@ MOST_SOLUTIONS = 8
 class _Found(NamedTuple):
     group: Group
     job: SavedJob
-    result: Result
+    result: ResultData
 
 
 def input_table(jobs: Sequence[SavedJob]) -> Table | None:
@@ -83,7 +84,7 @@ def _best(problem: Sequence[Group]) -> list[_Found]:
     return sorted(tied, key=lambda one: one.result.instance)
 
 
-def _energy(result: Result) -> float:
+def _energy(result: ResultData) -> float:
     if result.best_cost is None:
         return math.inf
     return result.best_cost if result.sense == "minimize" else -result.best_cost
@@ -111,7 +112,7 @@ def _tell(best: _Found) -> tuple[list[dict[str, Any]], bytes | None]:
     if result.best_solution is None or result.best_cost is None:
         broken = result.nearest_miss["broken"] if result.nearest_miss else []
         return [{"broken": row} for row in broken], None
-    if instance := instance_of(job, result):
+    if instance := _instance_of(job, result):
         solution = as_solution(instance, result.best_solution)
         records = [{k: _plain(v) for k, v in row.items()} for row in instance.tabulate(solution)]
         return records, plots.solution_png(instance, solution)
@@ -122,6 +123,13 @@ def _tell(best: _Found) -> tuple[list[dict[str, Any]], bytes | None]:
     if saved and (path := job.folder / "solution.png").is_file():
         return records, path.read_bytes()
     return records, plots.values_png(values, result.best_cost, result.sense)
+
+
+def _instance_of(job: SavedJob, result: ResultData) -> Instance | None:
+    try:
+        return Origin(Saved(job)).instance(result)
+    except Exception:  # Whatever a plugin raises, the report has the folder to go on.
+        return None
 
 
 def _plain(value: Any) -> Any:

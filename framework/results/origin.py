@@ -1,6 +1,8 @@
 """The instance and the circuit behind one result, made again where they were not kept."""
 
 import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -11,9 +13,11 @@ from framework.components.instance import Instance, as_solution
 from framework.errors import InputError
 from framework.jobs.ids import content_id, model_digest
 from framework.jobs.job import Job
-from framework.jobs.result import Result as ResultData
+from framework.jobs.result import ResultData
 from framework.results.recipe import Recipe
 from framework.training.rebuilding import rebuild
+
+_log = logging.getLogger("framework")
 
 
 class Origin:
@@ -47,7 +51,8 @@ class Origin:
         config, causes = self.recipe.config, list[Any]()
         for problem in self.recipe.problems():
             try:
-                instance = Job(config, None, problem).instance(result.instance)
+                with _quiet():
+                    instance = Job(config, None, problem).instance(result.instance)
             except (InputError, OSError) as error:
                 causes.append(error)
                 continue
@@ -67,11 +72,21 @@ class Origin:
         )
 
 
+@contextmanager
+def _quiet() -> Iterator[None]:
+    """The run has given the readers' warnings."""
+    was, _log.disabled = _log.disabled, True
+    try:
+        yield
+    finally:
+        _log.disabled = was
+
+
 def check_saved(instance: Instance, result: ResultData) -> None:
     """0.1.0 let a huge coefficient hide the rest of its row, and its ids still hold."""
     if result.version is None and result.best_solution is not None:
         for broken in instance.model.broken(as_solution(instance, result.best_solution))[:1]:
-            logging.getLogger("framework").warning(
+            _log.warning(
                 "The saved answer to instance %d is infeasible: %s. Run into a new folder.",
                 *(result.instance, broken),
             )

@@ -15,8 +15,9 @@ from framework.errors import InputError
 from framework.host.registry import installed
 from framework.jobs.initial import Source
 from framework.jobs.job import Stream
-from framework.jobs.result import Result as ResultData
+from framework.jobs.result import ResultData
 from framework.limits import memory_shortfall
+from framework.output.wording import components
 from framework.results import summary
 from framework.results.origin import Origin
 from framework.training.preparing import sampler_on
@@ -129,7 +130,7 @@ class Result(ResultData):
             "optimal": summary.percent(self.optimal_probability),
         }
         numbers = ", ".join(f"{name}={value}" for name, value in shown.items())
-        return f"<Result {'/'.join(summary.components(self))}: {numbers}>"
+        return f"<Result {'/'.join(components(self))}: {numbers}>"
 
     def _repr_html_(self) -> str:
         described = [] if self.best_solution is None else self._described()

@@ -6,26 +6,20 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from typing import Any
 
 from framework.components.instance import list_values
-from framework.host.setup import Given
-from framework.jobs.result import Result
+from framework.jobs.result import ResultData
 from framework.output.statistics import means
+from framework.output.wording import components
 
 Line = tuple[str, str]
 _MOST_LINES = 12
 
 
-def heading(result: Result) -> str:
+def heading(result: ResultData) -> str:
     problem, ansatz, optimizer = components(result)
     return f"{problem}, {ansatz} ansatz, {optimizer} on {result.simulator}"
 
 
-def components(result: Result) -> tuple[str, str, str]:
-    """The problem, the ansatz and the optimizer, or what the user gave in place of one."""
-    problem = "given model" if result.problem == Given.__name__ else result.problem
-    return problem, result.ansatz, result.optimizer if result.evaluations else "given angles"
-
-
-def solution_lines(result: Result, described: Sequence[str], rest: str) -> Iterator[Line]:
+def solution_lines(result: ResultData, described: Sequence[str], rest: str) -> Iterator[Line]:
     """The start of a solution that is `described`. `rest` says where to find all of it."""
     if result.best_solution is None:
         yield "Best solution", "none: no shot was feasible"
@@ -51,7 +45,7 @@ def _shortened(line: str, width: int) -> str:
     return textwrap.shorten(line[: 2 * width], width, placeholder=" …")
 
 
-def score_lines(result: Result, cost_shown: bool = False) -> Iterator[Line]:
+def score_lines(result: ResultData, cost_shown: bool = False) -> Iterator[Line]:
     if result.best_cost is not None and not cost_shown:
         yield cost_noun(result), _cost(result.best_cost, result.gap, result)
     elif result.best_cost is not None and result.optimum is not None:
@@ -89,7 +83,7 @@ def score_lines(result: Result, cost_shown: bool = False) -> Iterator[Line]:
     yield "Time", timing
 
 
-def _unproven(result: Result) -> Iterator[Line]:
+def _unproven(result: ResultData) -> Iterator[Line]:
     found = []
     if result.reference_cost is not None:
         better = ", which is better" if solver_is_ahead(result) else ""
@@ -106,14 +100,14 @@ def _unproven(result: Result) -> Iterator[Line]:
     yield "", "for a gap, raise reference.time_limit or set reference.optimum"
 
 
-def solver_is_ahead(result: Result) -> bool:
+def solver_is_ahead(result: ResultData) -> bool:
     ours, theirs = result.best_cost, result.reference_cost
     if ours is None or theirs is None:
         return theirs is not None
     return (ours - theirs if result.sense == "minimize" else theirs - ours) > 1e-12 * abs(ours)
 
 
-def cost_noun(result: Result) -> str:
+def cost_noun(result: ResultData) -> str:
     return "Cost" if result.sense == "minimize" else "Value"
 
 
@@ -126,7 +120,7 @@ def _probabilities(found: dict[str, Any]) -> Line:
     return "Final circuit", f"{shares} of its shots"
 
 
-def _cost(cost: float, gap: float | None, result: Result) -> str:
+def _cost(cost: float, gap: float | None, result: ResultData) -> str:
     if result.optimum is None:
         return f"{cost:,.12g}"
     if gap is not None and gap < 0:
@@ -134,7 +128,7 @@ def _cost(cost: float, gap: float | None, result: Result) -> str:
     return f"{cost:,.12g} (optimum {result.optimum:,.12g}, gap {percent(gap, 'undefined')})"
 
 
-def mean_lines(results: Sequence[Result]) -> list[Line]:
+def mean_lines(results: Sequence[ResultData]) -> list[Line]:
     found = means(results)
     lines = [_probabilities(found)]
     if scored := [result.gap == 0 for result in results if result.optimum is not None]:

@@ -9,7 +9,7 @@ from framework.arrays import Solution
 from framework.branching.circuit import BranchingCircuit
 from framework.circuits.base import Circuit
 from framework.jobs.job import Stream
-from framework.jobs.result import Result, product_version
+from framework.jobs.result import ResultData, product_version
 from framework.model.model import Model
 from framework.model.scorer import Scorer
 from framework.shots.packed import Shots
@@ -30,7 +30,7 @@ class Found(NamedTuple):
 class Answer(NamedTuple):
     """A result with no score yet, and what scoring it takes."""
 
-    result: Result
+    result: ResultData
     model: Model
     trained: Found
     untrained: Found | None = None
@@ -45,7 +45,7 @@ def make_answer(
     seconds = prepared.seconds + trained.seconds + clock.now() - began
     plan, circuit = trained.plan, trained.plan.circuit
     routed_cnots, routed_depth = trained.sampler.routed or (None, None)
-    result = Result(
+    result = ResultData(
         id=result_id,
         instance=prepared.index,
         seed=settings.seed,
@@ -84,6 +84,7 @@ def make_answer(
         stopped=trained.log.stopped,
         angles=trained.angles.tolist(),
         version=product_version(),
+        model_digest=prepared.digest,
         fingerprint=circuit.fingerprint(),
     )
     return Answer(result, model, found)
@@ -96,7 +97,7 @@ def with_counts(answer: Answer, circuit: Circuit) -> Answer:
     return answer._replace(result=result)
 
 
-def score(answer: Answer, reference: Reference) -> Result:
+def score(answer: Answer, reference: Reference) -> ResultData:
     result, model, trained, untrained = answer
     for found in filter(None, (trained, untrained)):
         reference = reference.unless_beaten(model, found.best)

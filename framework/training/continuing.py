@@ -9,7 +9,7 @@ from framework.branching.circuit import BranchingCircuit
 from framework.components.plan import Plan, chain
 from framework.errors import InputError
 from framework.jobs.initial import EarlierRun, Source
-from framework.jobs.result import Result
+from framework.jobs.result import ResultData
 from framework.training.rebuilding import Placed, place, was_trained
 
 
@@ -46,7 +46,7 @@ def _place_earlier(source: Source, first: Plan, index: int, digest: str) -> Plac
     )
 
 
-def _fits(result: Result, plan: Plan) -> bool:
+def _fits(result: ResultData, plan: Plan) -> bool:
     """Angles from the paper's gates serve on lean ones, which is what a device wants."""
     circuit = plan.circuit
     others = circuit.syntheses() if isinstance(circuit, BranchingCircuit) else ()

@@ -23,6 +23,7 @@ class Prepared:
     """An instance that is ready to train.
 
     Attributes:
+        digest: That of the instance's model.
         untrained: The ansatz's own plan.
         initial: Where `initial_angles` go. Only the last plan of a chain is trained on from them.
         plans: The first plan to train, and those that would follow it from angles of 0.
@@ -34,6 +35,7 @@ class Prepared:
     setup: Setup
     index: int
     instance: Instance
+    digest: str
     untrained: Plan
     initial: Placed | None
     plans: list[Plan]
@@ -62,7 +64,7 @@ def prepare(setup: Setup, index: int, instance: Instance, digest: str) -> Prepar
             _check_optimizer(setup, plan, evaluations)
     seconds = clock.now() - began
     return Prepared(
-        setup, index, instance, first, initial, plans, budgets, samplers[0], shots, seconds
+        setup, index, instance, digest, first, initial, plans, budgets, samplers[0], shots, seconds
     )
 
 

@@ -10,7 +10,7 @@ from framework.components.instance import Instance
 from framework.components.plan import Plan
 from framework.components.protocols import Ansatz
 from framework.errors import InputError
-from framework.jobs.result import Result
+from framework.jobs.result import ResultData
 
 
 class Placed(NamedTuple):
@@ -34,7 +34,7 @@ def place(first: Plan, angles: Floats) -> Placed | None:
     return Placed(plan, angles[used:], angles[:used])
 
 
-def rebuild(ansatz: Ansatz, instance: Instance, result: Result) -> tuple[Circuit, Floats]:
+def rebuild(ansatz: Ansatz, instance: Instance, result: ResultData) -> tuple[Circuit, Floats]:
     """The trained circuit and its angles. Raises InputError if it is now built differently."""
     placed = place(ansatz.build(instance), np.array(result.angles, dtype=float))
     if not placed or not was_trained(result, placed.plan.circuit, placed.plan.construction):
@@ -46,7 +46,7 @@ def rebuild(ansatz: Ansatz, instance: Instance, result: Result) -> tuple[Circuit
     return placed.plan.circuit, placed.angles
 
 
-def was_trained(result: Result, circuit: Circuit, construction: str) -> bool:
+def was_trained(result: ResultData, circuit: Circuit, construction: str) -> bool:
     """Whether this is the circuit of that result."""
     if result.fingerprint is not None:
         return circuit.fingerprint() == result.fingerprint

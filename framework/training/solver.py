@@ -17,7 +17,7 @@ from framework.components.plan import must_learn_feasibility
 from framework.forked import has_spare_core
 from framework.host.setup import Setup
 from framework.interrupts import uninterrupted
-from framework.jobs.result import Result
+from framework.jobs.result import ResultData
 from framework.jobs.watcher import Watcher
 from framework.limits import memory_is_tight
 from framework.model.search import Searcher
@@ -52,7 +52,7 @@ class Solver:
         self,
         setup: Setup,
         watcher: Watcher,
-        save: Callable[[Result], None],
+        save: Callable[[ResultData], None],
         announce: Callable[[], None],
     ) -> None:
         self._setup, self._watcher, self._save, self._announce = setup, watcher, save, announce

@@ -49,8 +49,9 @@ def test_a_penalised_curve_does_not_flatten_another(result, axes):
     assert 0 < low < high - 0.25 < top < 1
 
 
-def test_bit_strings_that_read_the_same_are_added_up(result):
-    instance = oracles.instance("tsp", cities=3, directed=True)
+@pytest.mark.parametrize(("directed", "shares"), [(True, [0.6, 0.4]), (False, [1])])
+def test_bit_strings_that_read_the_same_are_added_up(result, directed, shares):
+    instance = oracles.instance("tsp", cities=3, directed=directed)
 
     def found(order, probability):
         solution = np.eye(3, dtype=bool)[order].ravel()
@@ -59,10 +60,8 @@ def test_bit_strings_that_read_the_same_are_added_up(result):
 
     top = [found([0, 2, 1], 0.4), found([0, 1, 2], 0.35), found([1, 2, 0], 0.25)]
     merged = plots.likeliest(instance, dataclasses.replace(result, top_solutions=top))
-    assert [(words[-13:], share) for (_, words), share in merged.items()] == [
-        ("1 → 2 → 3 → 1", 0.6),
-        ("1 → 3 → 2 → 1", 0.4),
-    ]
+    assert list(merged.values()) == pytest.approx(shares)
+    assert next(iter(merged))[1].endswith("1 → 2 → 3 → 1")
 
 
 def test_a_general_model_gets_a_limited_number_of_bars(axes):

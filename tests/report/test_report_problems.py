@@ -29,6 +29,7 @@ def study(tmp_path_factory, run_into):
     for name, shots in (("spsa", 1), ("nft", 50)):
         problem = {"name": "tsp", "file": file}
         run_into(folder / name, problem, optimizer=name, instances=2, evaluations=4, shots=shots)
+        (folder / name / "solution.png").write_bytes(name.encode())
     return load_jobs(folder)
 
 
@@ -41,8 +42,7 @@ def test_the_best_solution_of_all_rows_is_told(study, now):
     assert f"the cost is {best:.6g}," in table.caption
     assert "found with nft" in table.caption
     assert not re.search(r"\.\d{6}", str(table.cells()))
-    saved = (study[0].folder / "solution.png").read_bytes()
-    assert picture.png == (b"picture" if now == TOWNS else saved)
+    assert picture.png == (b"picture" if now == TOWNS else b"nft")
 
 
 def test_methods_share_a_panel_and_problems_do_not(study, monkeypatch):
@@ -96,12 +96,22 @@ def test_long_values_are_brief_and_still_told_apart(study):
 
 
 def test_different_models_from_python_are_not_pooled(tmp_path, run_into):
-    for name, cost, optimizer in (("a", -1, "spsa"), ("b", -2, "spsa"), ("c", -2, "nft")):
+    for name, cost, optimizer in (
+        ("a", -1, "spsa"),
+        ("b", -2, "spsa"),
+        ("c", -3, "nft"),
+        ("d", -2, "nft"),
+    ):
         model = Model(["x", "y"], linear=[cost, 1])
-        run_into(tmp_path / name, model, optimizer=optimizer, evaluations=4)
+        unscored = {"evaluations": 4, "reference": {"time_limit": 0}}
+        run_into(tmp_path / name, model, optimizer=optimizer, **unscored)
     groups = pool(load_jobs(tmp_path))
     labels = [[group.label(swept_keys(groups)) for group in one] for one in by_problem(groups)]
-    assert labels == [["data=as in a, spsa"], ["data=as in b, spsa", "data=as in b, nft"]]
+    assert labels == [
+        ["data=as in a, spsa"],
+        ["data=as in b, spsa", "data=as in b, nft"],
+        ["data=as in c, nft"],
+    ]
 
 
 @pytest.mark.parametrize("keys", [2, 6])

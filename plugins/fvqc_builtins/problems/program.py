@@ -7,6 +7,7 @@ import numpy as np
 from framework import InputError, Instance, option
 from fvqc_builtins import readers
 from fvqc_builtins.readers.files import quoted
+from fvqc_builtins.readers.notes import counted
 
 
 @dataclass
@@ -33,7 +34,7 @@ class ProgramInstance(Instance):
         names = list(model.values(np.zeros(len(model.variables), dtype=bool)))
         some = ", ".join([*map(quoted, names[:3]), *["…"] * (len(names) > 3)])
         goal = f"to {model.sense}" if len(model.objective.pairs) else "with no objective"
-        size = f"{len(model.constraints):,} rows"
+        size = counted(len(model.constraints), "row")
         if names != list(model.variables):
             size = f"rewritten as {len(model.variables):,} bits and {size}"
-        return [f"Read {self._file}: {len(names):,} variables ({some}), {goal}; {size}"]
+        return [f"Read {self._file}: {counted(len(names), 'variable')} ({some}), {goal}; {size}"]

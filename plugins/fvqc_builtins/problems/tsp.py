@@ -160,9 +160,10 @@ class TspInstance(Instance):
         return np.where(np.isinf(self.distances), np.inf, self.model.sign * self.distances)
 
     def _round_trip(self, solution: Solution) -> list[int]:
-        """The tour from the first city back to it."""
+        """From the first city back to it. A tour that is the same both ways reads one way."""
         order = solution[self.x].argmax(axis=1)
-        return [*np.roll(order, -order.argmin()).tolist(), 0]
+        trip = [*np.roll(order, -order.argmin()).tolist(), 0]
+        return min(trip, trip[::-1]) if (self.distances == self.distances.T).all() else trip
 
 
 def _embed(distances: Floats) -> Floats:
