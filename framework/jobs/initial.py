@@ -11,7 +11,7 @@ from framework.jobs.result import ResultData
 
 
 class Source(NamedTuple):
-    """An earlier result, and its job's identity if known, which tells the model of one from 0.1.0."""
+    """An earlier result, and its job's identity, by which one from 0.1.0 tells its model."""
 
     result: ResultData
     identity: Mapping[str, Any] | None

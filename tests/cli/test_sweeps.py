@@ -36,6 +36,13 @@ def on_evaluation(job, instance, evaluation):
         os.killpg(0, signal.SIGINT)
 
 @hookimpl
+def register_problems():
+    if os.environ.get("SABOTAGE") == "always die":
+        import submitit
+
+        submitit.Job._results_timeout_s = 1  # For a dead job's result, which it awaits for 15 s.
+
+@hookimpl
 def on_job_start(job):
     if os.environ.get("SABOTAGE") == "always die" and job.config["seed"] == 1:
         os.kill(os.getpid(), signal.SIGKILL)

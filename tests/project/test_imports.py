@@ -1,6 +1,7 @@
 """The rules on imports that import-linter's layers cannot state."""
 
 import ast
+import functools
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -33,13 +34,13 @@ def imported(nodes, modules):
             yield from {part if part in modules else node.module for part in parts}
 
 
-def is_slow(name, modules):
-    if name not in modules:
-        return name.split(".")[0] in SLOW
-    return any(is_slow(other, modules) for other in imported(modules[name].body, modules))
-
-
 def test_an_import_sits_in_a_function_only_to_delay_a_slow_library(modules):
+    @functools.cache
+    def is_slow(name):
+        if name not in modules:
+            return name.split(".")[0] in SLOW
+        return any(map(is_slow, imported(modules[name].body, modules)))
+
     late = {
         (name, other)
         for name, tree in modules.items()
@@ -48,7 +49,7 @@ def test_an_import_sits_in_a_function_only_to_delay_a_slow_library(modules):
         for other in imported(ast.walk(function), modules)
     }
     assert len(late) > 10
-    assert [pair for pair in late if not is_slow(pair[1], modules)] == []
+    assert [pair for pair in late if not is_slow(pair[1])] == []
 
 
 def test_the_built_ins_use_the_public_api_alone(modules):

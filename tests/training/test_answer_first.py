@@ -24,11 +24,11 @@ from framework import (
     Model,
     Program,
     Quadratic,
-    Result,
     hookimpl,
     run,
 )
 from framework.cli.summary import print_scores
+from framework.jobs.result import ResultData
 from framework.model.search import Searcher
 
 QUICK = {"optimizer": "spsa", "evaluations": 4}
@@ -105,9 +105,9 @@ def test_a_later_failure_costs_no_earlier_instance_its_score(tmp_path):
 
 
 def test_ctrl_c_while_a_result_is_being_saved_does_not_lose_it(tmp_path, monkeypatch):
-    to_json, earlier = Result.to_json, signal.signal(signal.SIGINT, signal.default_int_handler)
+    to_json, earlier = ResultData.to_json, signal.signal(signal.SIGINT, signal.default_int_handler)
     monkeypatch.setattr(
-        Result, "to_json", lambda x: signal.raise_signal(signal.SIGINT) or to_json(x)
+        ResultData, "to_json", lambda x: signal.raise_signal(signal.SIGINT) or to_json(x)
     )
     with pytest.raises(KeyboardInterrupt):
         run(instances=2, folder=tmp_path, tracking={"enabled": False}, **QUICK)
