@@ -12,9 +12,8 @@ export MLFLOW_DISABLE_TELEMETRY := true
 run: .venv/.run
 	$(BIN)/python -m framework $(ARGS)
 
-# Many tests wait for other processes, so even two cores keep three workers busy.
 test: .venv/.dev
-	$(BIN)/python -m pytest -n 3 --dist worksteal -q
+	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal -q
 
 lint: .venv/.dev
 	$(BIN)/ruff check

@@ -17,16 +17,23 @@ import shell  # noqa: E402
 from framework import run  # noqa: E402
 from framework.cli.main import main  # noqa: E402
 
+# Collecting its doctests would run it, and every worker would compile the same kernels.
+collect_ignore = ["warm.py"]
 
-@pytest.fixture(scope="session", autouse=True)
-def _share_out_compiling(worker_id):
-    """Each worker compiles other kernels, and then finds the rest in Numba's cache."""
-    if worker_id == "gw0":
+
+@pytest.hookimpl(wrapper=True)
+def pytest_collection():
+    """One worker compiles kernels while another compiles bytecode. Each finds the rest cached."""
+    worker = os.environ.get("PYTEST_XDIST_WORKER")
+    if worker == "gw0":
         run(optimizer="natural", evaluations=5, shots=None)
         run(evaluations=20)
-    elif worker_id == "gw1":
+    collected = yield
+    if worker == "gw1":
         circuit = oracles.plan(oracles.instance("facility", customers=4), "layered").circuit
         oracles.sampler(circuit, "dense", 10).sample(oracles.angles(circuit))
+    gc.freeze()
+    return collected
 
 
 @pytest.fixture(scope="session", autouse=True)
