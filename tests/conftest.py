@@ -36,6 +36,12 @@ def pytest_collection():
     return collected
 
 
+def pytest_collection_modifyitems(items):
+    """Tests that start processes go first, so that no worker is left with one at the end."""
+    slow = ("project", "host", "output", "cli")
+    items.sort(key=lambda item: item.path.parent.name not in slow)
+
+
 @pytest.fixture(scope="session", autouse=True)
 def _drawing():
     return shell.skip_plots()
