@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 from filelock import FileLock, Timeout
 
 from framework.arrays import Floats
+from framework.components.options import nest
 from framework.errors import InputError
 from framework.host.observers import checked
 from framework.host.registry import installed, plugin_manager
@@ -65,14 +66,15 @@ def run(
     >>> result.feasible_probability, result.best_cost == result.optimum
     (1.0, True)
     """
-    if unknown := [key for key in settings if key not in vars(Settings())]:
+    chosen = {"problem": problem, "ansatz": ansatz, "simulator": simulator, "optimizer": optimizer}
+    values = nest(chosen | settings)
+    if unknown := [key for key in values if key not in chosen | vars(Settings())]:
         raise InputError(
             f"There is no option {unknown[0]}. The settings: {', '.join(vars(Settings()))}. "
             'A component takes its options as in run({"name": "tsp", "cities": 5}), and '
             'experiment=solve is ansatz="auto", optimizer="natural", evaluations=3000.'
         )
-    chosen = {"problem": problem, "ansatz": ansatz, "simulator": simulator, "optimizer": optimizer}
-    setup = make_setup(chosen | settings, None if folder is None else Path(folder))
+    setup = make_setup(values, None if folder is None else Path(folder))
     if folder is None and setup.settings.export:
         raise InputError("export=True needs somewhere to write. Give folder= as well.")
     if progress is False:

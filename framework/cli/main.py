@@ -7,6 +7,7 @@ import threading
 from framework.cli import commands, process, terminal, watchdog
 from framework.cli.messages import Interrupted, exit_on_bad_input, how_to_resume
 from framework.errors import InputError
+from framework.jobs.result import product_version
 
 
 def program() -> None:
@@ -33,6 +34,8 @@ def main() -> None:
     try:
         if arguments and arguments[0] in commands.NAMES:
             commands.run(arguments)
+        elif arguments == ["--version"]:  # Hydra would give its own.
+            print(f"feasible-vqc {product_version()}")
         elif arguments and arguments[0].isalpha():
             raise InputError(
                 f'There is no command "{arguments[0]}". Choose from: {", ".join(commands.NAMES)}. '

@@ -56,6 +56,24 @@ def build(cls: type[T], values: Mapping[str, Any], prefix: str = "") -> T:
     return cls(**values)
 
 
+def nest(values: Mapping[str, Any]) -> dict[str, Any]:
+    """Move each dotted key into the mapping that it belongs to. A name there becomes "name".
+
+    >>> nest({"ansatz": "layered", "ansatz.layers": 2, "tracking.enabled": False})
+    {'ansatz': {'name': 'layered', 'layers': 2}, 'tracking': {'enabled': False}}
+    """
+    nested = {key: value for key, value in values.items() if "." not in key}
+    for outer in dict.fromkeys(key.split(".")[0] for key in values if "." in key):
+        own = {"name": held} if isinstance(held := nested.get(outer, {}), str) else held
+        inner = {k.split(".", 1)[1]: v for k, v in values.items() if k.startswith(f"{outer}.")}
+        if not isinstance(own, Mapping):
+            raise InputError(
+                f"{outer}.{min(inner)} cannot be set, as {outer} is given as an object."
+            )
+        nested[outer] = nest({**own, **inner})
+    return nested
+
+
 def is_whole(hint: Any) -> bool:
     """Whether an option of this type takes whole numbers alone."""
     return hint in (int, int | None)

@@ -16,6 +16,10 @@ from framework.host import hooks
 
 _log = logging.getLogger("framework")
 
+_DATA_HINT = (
+    ' Data goes with a name: {"name": "program", "file": path}, or {"name": "tsp", "costs": table}.'
+)
+
 
 class Entry(NamedTuple):
     kind: str
@@ -50,18 +54,25 @@ class Registry:
     def find(self, kind: str, name: Any) -> Entry:
         if name not in self.entries[kind]:
             choices = ", ".join(sorted(self.entries[kind]))
-            raise InputError(f'There is no {kind} "{name}". Choose from: {choices}.')
+            hint = _DATA_HINT * (kind == "problem" and "." in str(name))
+            raise InputError(f'There is no {kind} "{name}". Choose from: {choices}.{hint}')
         return self.entries[kind][name]
 
     def make(self, kind: str, given: Any) -> tuple[str, Any]:
         """The name and checked component for a name, {"name": ..., options}, or a component."""
         if isinstance(given, str | Mapping):
             values = {"name": given} if isinstance(given, str) else dict(given)
-            entry = self.find(kind, values.pop("name", None))
+            if "name" not in values:
+                raise InputError(
+                    f'The mapping for the {kind} has no "name". Add it to the options.'
+                )
+            entry = self.find(kind, values.pop("name"))
             given = options.build(entry.cls, values, f"{kind}.")
         elif isinstance(given, type) or not hasattr(given, KINDS[kind][1]):
+            shown = repr(given) if isinstance(given, type) else f"A {type(given).__name__}"
             raise InputError(
-                f"{given!r} is no {kind}. Give a name, or an object with {KINDS[kind][1]}()."
+                f"{shown} is no {kind}. Give a name, or an object with {KINDS[kind][1]}()."
+                + _DATA_HINT * (kind == "problem")
             )
         options.check(given, f"{kind}.")
         names = (entry.name for entry in self.entries[kind].values() if entry.cls is type(given))

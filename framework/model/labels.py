@@ -59,7 +59,7 @@ class Labels:
         known = [name in self.indices for name in names]
         # Whole numbers may be the rows of a table, as they are by default or after a filter.
         if not any(known) or (numbered and (not all(known) or keys == list(range(len(keys))))):
-            if all(known) or not numbered:
+            if all(known) or not numbered or keys != sorted(keys):
                 _log.warning(
                     f"{what} is a Series that is read by position, not by its index. To go by "
                     "name, index it by the variables' names, as text."

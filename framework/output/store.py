@@ -130,6 +130,16 @@ def load_job(folder: Path) -> SavedJob:
     return SavedJob(folder, record, read_results(folder / RESULTS))
 
 
+def as_folder(given: object) -> Path:
+    """A folder that was named from Python."""
+    if not isinstance(given, str | os.PathLike):
+        raise InputError(
+            f"The folder is a {type(given).__name__}. Give the path of a run or a sweep; to have "
+            "one, pass folder= to framework.run."
+        )
+    return Path(given).expanduser()
+
+
 def load_jobs(folder: Path) -> list[SavedJob]:
     """Every job with results in the folder of a run or a sweep."""
     if not folder.is_dir():

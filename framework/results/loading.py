@@ -9,7 +9,7 @@ import numpy as np
 
 from framework.errors import InputError
 from framework.jobs.initial import EarlierRun, Source
-from framework.output.store import load_jobs
+from framework.output.store import as_folder, load_jobs
 from framework.results.origin import Origin
 from framework.results.recipe import Saved
 from framework.results.result import Result, as_source, tied
@@ -21,7 +21,7 @@ def load(folder: str | os.PathLike[str]) -> list[Result]:
     They come job by job, each with its `settings`. A circuit is built when it is asked for.
     """
     results = []
-    for job in load_jobs(Path(folder).expanduser()):
+    for job in load_jobs(as_folder(folder)):
         recipe = Saved(job)
         results += [tied(data, Origin(recipe)) for data in job.results]
     return results
@@ -32,7 +32,7 @@ def read_initial_angles(given: Any, target: Path | None) -> EarlierRun | list[fl
     if given is None:
         return None
     if isinstance(given, str | os.PathLike):
-        return _from_folder(Path(given).expanduser(), target)
+        return _from_folder(as_folder(given), target)
     results = [given] if isinstance(given, Result) else given
     if isinstance(results, Sequence) and {type(result) for result in results} == {Result}:
         return EarlierRun("an earlier result", [*map(as_source, results)])

@@ -11,6 +11,7 @@ from typing import Any
 import yaml
 
 from framework.components.instance import Instance
+from framework.components.options import nest
 from framework.components.protocols import Ansatz, Problem, Simulator
 from framework.errors import InputError
 from framework.host.registry import installed
@@ -83,17 +84,11 @@ class Saved:
             if name == Given.__name__:
                 cause = "the instance was an object from Python"
             raise self._not_recorded(kind, cause)
-        values: dict[str, Any] = {"name": name}
-        for key, value in self.config.items():
-            if key.startswith(f"{kind}."):
-                if isinstance(value, str) and re.fullmatch(r"<\w+>", value):
-                    raise self._not_recorded(kind, f"{key} was a {value[1:-1]} from Python")
-                *outer, last = key.split(".")[1:]
-                holder = values
-                for part in outer:
-                    holder = holder.setdefault(part, {})
-                holder[last] = _with_infinity(value)
-        return values
+        own = {key: value for key, value in self.config.items() if key.startswith(f"{kind}.")}
+        for key, value in own.items():
+            if isinstance(value, str) and re.fullmatch(r"<\w+>", value):
+                raise self._not_recorded(kind, f"{key} was a {value[1:-1]} from Python")
+        return nest({kind: {"name": name}, **_with_infinity(own)})[kind]
 
     def _not_recorded(self, kind: str, cause: str) -> InputError:
         way = "Repeat the call of framework.run with this folder, which trains nothing again."

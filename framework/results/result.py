@@ -97,7 +97,8 @@ class Result(ResultData):
     def describe(self) -> str:
         """The best solution in the problem's own words, or else the nearest miss."""
         if self.best_solution is not None:
-            return "\n".join(self._described())
+            instance, solution = self._best()
+            return "\n".join(instance.describe(solution))
         lines = summary.solution_lines(self, [], "")
         return "\n".join(f"{label}: {text}" if label else f"  {text}" for label, text in lines)
 
@@ -111,14 +112,14 @@ class Result(ResultData):
         from framework.output.plots import draw_solution
 
         instance, solution = self._best()
-        draw_solution(instance, solution, axes := axes or _new_axes(5.2))
+        draw_solution(instance, solution, axes := _axes(axes, 5.2))
         return axes
 
     def draw_energy(self, axes: Axes | None = None) -> Axes:
         """Draw the energy trace on these Matplotlib axes, or on a new pyplot figure."""
         from framework.output.plots import draw_energy
 
-        draw_energy([self], axes := axes or _new_axes(3.8))
+        draw_energy([self], axes := _axes(axes, 3.8))
         return axes
 
     def __repr__(self) -> str:
@@ -133,11 +134,14 @@ class Result(ResultData):
         return f"<Result {'/'.join(components(self))}: {numbers}>"
 
     def _repr_html_(self) -> str:
-        described = [] if self.best_solution is None else self._described()
+        try:
+            described, caveats = self.describe().split("\n"), self.caveats
+        except InputError as error:  # The saved names are right even so.
+            described, caveats = [list_values(self.best_values or {})], [*self.caveats, str(error)]
         lines = [
             *(("" if at else "Input", line) for at, line in enumerate(self.read)),
             *summary.solution_lines(self, described, "describe()"),
-            *(("Warning", caveat) for caveat in self.caveats),
+            *(("Warning", caveat) for caveat in caveats),
             *summary.score_lines(self),
         ]
         left = 'style="text-align: left"'
@@ -175,13 +179,6 @@ class Result(ResultData):
         instance = self._source.instance(self)
         return instance, as_solution(instance, self.best_solution)
 
-    def _described(self) -> list[str]:
-        """The saved names are right even where the instance is gone."""
-        with suppress(InputError):
-            instance, solution = self._best()
-            return instance.describe(solution)
-        return [list_values(self.best_values or {})]
-
     def _reference(self) -> Reference:
         given = self._source.recipe.config.get("reference.optimum")
         return Reference(self.optimum) if given is None else given_optimum(given)
@@ -200,10 +197,14 @@ def as_source(result: Result) -> Source:
     return Source(result, origin and origin.recipe.identity)
 
 
-def _new_axes(height: float) -> Axes:
-    import matplotlib.pyplot as plt
+def _axes(given: Axes | None, height: float) -> Axes:
+    if given is None:
+        import matplotlib.pyplot as plt
 
-    return plt.subplots(figsize=(6.4, height), layout="constrained")[1]
+        return plt.subplots(figsize=(6.4, height), layout="constrained")[1]
+    if not hasattr(given, "plot"):
+        raise InputError(f"axes is a {type(given).__name__}. Give one Matplotlib Axes, or none.")
+    return given
 
 
 def _number(value: float | None) -> str:

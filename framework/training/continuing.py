@@ -37,12 +37,13 @@ def _place_earlier(source: Source, first: Plan, index: int, digest: str) -> Plac
                 "same instance, use the earlier run's problem, with its options and its seed."
             )
         return placed
-    cause = "its data differ" if other_model else "the ansatz or its construction differs"
+    cause = "its data differ" if other_model else "its construction differs"
     raise InputError(
         f"initial_angles were trained on another circuit than that of instance {index}, as "
         f"{cause}. They come from problem={result.problem} ansatz={result.ansatz} "
-        f"seed={result.seed}, with {result.parameters:,} parameters. Use that run's problem and "
-        "ansatz with their options, or train anew."
+        f"seed={result.seed} of feasible-vqc {result.version or '0.1.0'}. Use that run's problem "
+        "and ansatz with their options. If you have, this version builds the circuit differently, "
+        "so train anew."
     )
 
 

@@ -1,4 +1,5 @@
 import json
+from importlib import metadata
 
 import pytest
 from hydra import compose, initialize_config_dir
@@ -155,3 +156,8 @@ def test_an_exported_circuit_stays_only_as_long_as_its_result(tmp_path):
     assert len(list(tmp_path.glob("circuit.*"))) == 2
     run("product", **place)
     assert not list(tmp_path.glob("circuit.*"))
+
+
+def test_the_version_is_the_products_own(in_process, capsys):
+    in_process("--version")
+    assert capsys.readouterr().out == f"feasible-vqc {metadata.version('feasible-vqc')}\n"

@@ -36,7 +36,8 @@ def test_whole_number_keys_stay_positions_with_a_warning_where_that_misleads(cap
         ("abc", list("cab"), [1, 2, 9], False),
         ("abcd", list("cab"), [1, 2, 9, 0], False),
         ("abc", None, [9, 1, 2], False),
-        ("abc", [2, 0, 1], [9, 1, 2], False),  # A column of a sorted table.
+        ("abc", [2, 0, 1], [9, 1, 2], True),  # A column of a sorted table.
+        ("abc", [0, 2, 5], [9, 1, 2], False),  # And of a filtered one.
         ([10, 20, 30], [30, 10, 20], [1, 2, 9], True),
         ([2, 0, 1], None, [9, 1, 2], True),
         ("abc", list("xyz"), [9, 1, 2], True),

@@ -109,11 +109,10 @@ def test_a_file_that_has_changed_or_gone_is_named(fate, words, project):
     else:
         file.write_text(file.read_text().replace("265", "266"))
     [result] = load("out")
-    for method in (result.circuit, result.tabulate, lambda: result.sample(1)):
+    for method in (result.circuit, result.describe, result.tabulate, lambda: result.sample(1)):
         with pytest.raises(InputError, match=f"cannot be made as it was when trained.*{words}"):
             method()
-    assert result.describe() == ", ".join(result.best_solution)
-    assert "Best solution" in result._repr_html_()
+    assert all(text in result._repr_html_() for text in (result.best_solution[0], words))
     assert live.circuit().num_qubits == live.qubits
 
 
@@ -152,3 +151,6 @@ def test_a_folder_cannot_make_sample_call_a_function(tmp_path):
 def test_a_folder_with_no_results_is_refused(tmp_path):
     with pytest.raises(InputError, match="holds no results"):
         load(tmp_path)
+    for function in (load, write_report):
+        with pytest.raises(InputError, match="is a list"):
+            function([])

@@ -137,6 +137,8 @@ def test_it_tells_and_draws_its_solution_and_its_trace():
     axes = plt.subplots()[1]
     assert result.draw_energy(axes) is axes
     assert result.energy_trace in [list(line.get_ydata()) for line in axes.lines]
+    with pytest.raises(InputError, match="axes is a Figure"):
+        result.draw(axes.figure)
     plt.close("all")
 
 
@@ -167,9 +169,30 @@ def test_it_is_still_plain_data():
     assert list(json.loads(results[0].to_json())) == fields
     bare = Result.from_json(results[1].to_json())
     assert bare == results[1]
-    assert bare.describe() in bare._repr_html_()
+    assert bare.best_solution[0] in bare._repr_html_()
     with pytest.raises(InputError, match="fields alone"):
         bare.circuit()
+
+
+def test_its_settings_repeat_its_run():
+    [first] = run("tsp", **{"problem.cities": 3, "simulator.noise": 0.01}, **ROUGH)
+    [again] = run(**first.settings)
+    assert (again.variables, again.id, again.angles) == (9, first.id, first.angles)
+    with pytest.raises(InputError, match="problem is given as an object"):
+        run(knapsack(), **{"problem.cities": 3})
+
+
+@pytest.mark.parametrize(
+    ("problem", "words"),
+    [
+        ({(0, 1): 2}, 'no "name"'),
+        (pd.DataFrame([[1, 2]]), '^A DataFrame is no problem.*"costs"'),
+        ("model.lp", '"file"'),
+    ],
+)
+def test_data_in_place_of_a_problem_gets_a_hint(problem, words):
+    with pytest.raises(InputError, match=words):
+        run(problem)
 
 
 def test_it_can_be_pickled_whatever_made_it():

@@ -79,7 +79,7 @@ def test_angles_never_go_on_another_circuit(earlier, caplog):
     assert run(initial_angles=earlier.angles, evaluations=0, **other)[0].parameters == 9
     with pytest.raises(InputError, match=r"another circuit.*its data differ"):
         run(initial_angles=earlier, **other)
-    with pytest.raises(InputError, match=r"another circuit.*the ansatz"):
+    with pytest.raises(InputError, match=r"another circuit.*its construction"):
         run(initial_angles=earlier, ansatz="guided")
     energy_at(earlier)
     assert not caplog.text

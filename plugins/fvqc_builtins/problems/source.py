@@ -1,7 +1,8 @@
 """Where a table of costs and its lines come from: a file, the options or chance."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from fvqc_builtins.readers.files import quoted
 from fvqc_builtins.readers.notes import listed, plural
 from fvqc_builtins.readers.tables.cells import identity
 from fvqc_builtins.readers.tables.ignoring import names_to_ignore, to_ignore
-from fvqc_builtins.readers.tables.plain import is_unindexed
+from fvqc_builtins.readers.tables.plain import is_numbered_series
 from fvqc_builtins.readers.tables.roles import LINES
 
 
@@ -128,13 +129,13 @@ class Source:
         for role, spec in specs.items():
             if spec is not None:
                 of_columns = role == "demand"
-                if of_columns == options.transpose:
-                    self._check_order(
-                        spec, origins[role], self.columns if of_columns else self.rows
-                    )
+                names = table.columns if of_columns else table.rows
+                if options.costs is not None and is_numbered_series(spec):
+                    axis = "index" if of_columns == options.transpose else "columns"
+                    spec = self._matched(spec, origins[role], names, axis)
                 values = readers.read_values(
                     spec,
-                    names=table.columns if of_columns else table.rows,
+                    names=names,
                     count=table.costs.shape[of_columns],
                     option=f"problem.{self._given[role]}",
                     role=role,
@@ -145,16 +146,28 @@ class Source:
                 lines[role] = Line(values, origins[role])
         return lines
 
-    def _check_order(self, spec: object, option: str, names: tuple[str, ...]) -> None:
-        """A Series with no labels is a list here, where pandas would match it to the index."""
-        costs, places = self._options.costs, list(range(len(names)))
-        index = costs.get("index", places) if isinstance(costs, dict) else places
-        shuffled = index != places and sorted(map(str, index)) == sorted(map(str, places))
-        if shuffled and is_unindexed(spec) and names != tuple(map(str, index)):
-            raise InputError(
-                f"{option} is a Series without names, and the rows of {self._options.label} have "
-                "been sorted. Index it by the names, or give a list in the rows' new order."
-            )
+    def _matched(self, series: Any, option: str, names: Sequence[str] | None, axis: str) -> Any:
+        """A Series with whole-number labels: itself if they are the names, and else as a list.
+
+        Sorting, filtering and pivoting all leave such labels behind, so its order counts only if
+        the table's own `axis` has the very same.
+        """
+        costs, labels = self._options.costs, series["index"]
+        if not isinstance(costs, dict) or axis not in costs:
+            if labels != list(range(len(labels))):
+                self.warn(f"the order of {option} counts, not its index, as the costs have none")
+            return series["data"]
+        texts, alike = tuple(map(str, labels)), labels == costs[axis]
+        named = names is not None and set(names) <= set(texts)
+        if named and not (alike and len(texts) == len(names or ()) and texts != names):
+            return series
+        if alike and not named:
+            return series["data"]
+        raise InputError(
+            f"{option} is a Series whose index could be matched to {self._options.label} in more "
+            "than one way. Index both by the names, with set_index, or give a list in the table's "
+            "order."
+        )
 
     def _no_fixed_costs(self) -> InputError:
         names, (row, column) = self.table.columns, self._nouns

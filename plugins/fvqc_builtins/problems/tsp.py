@@ -144,8 +144,9 @@ class TspInstance(Instance):
 
     def tabulate(self, solution: Solution) -> list[dict[str, Any]]:
         trip, worth = self._round_trip(solution), "cost" if self.model.sign > 0 else "value"
+        names, length = self.names, self.distances.item
         return [
-            {"step": step, "from": self.names[a], "to": self.names[b], worth: self.distances[a, b]}
+            {"step": step, "from": names[a], "to": names[b], worth: length(a, b)}
             for step, (a, b) in enumerate(pairwise(trip), 1)
         ]
 

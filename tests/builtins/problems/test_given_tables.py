@@ -74,10 +74,55 @@ def test_the_index_that_sorting_leaves_is_no_label():
     frame = pd.DataFrame({"Depot": list("ABC"), "Leeds": [4, 7, 5], "York": [9, 2, 6]})
     ordered = frame.sort_values("York")
     assert read(ordered) == (list("BCA"), ["Leeds", "York"], [[7, 2], [5, 6], [4, 9]])
-    with pytest.raises(InputError, match="have been sorted"):
+    with pytest.raises(InputError, match="more than one way"):
         read(ordered, fixed_costs=pd.Series([1, 2, 3]))
     with pytest.raises(InputError, match='both the index and column "Depot"'):
         read(ordered.assign(Depot=[11, 12, 13]))
+
+
+SITES = pd.DataFrame({"site": list("CAB"), "u": [1, 2, 3], "v": [4, 5, 6], "rent": [30, 10, 20]})
+BY_RENT, NUMBERED = SITES.sort_values("rent"), SITES.assign(site=[2, 0, 1])
+
+
+@pytest.mark.parametrize(
+    ("costs", "rents", "settled"),
+    [
+        (BY_RENT[["u", "v"]].to_numpy(), BY_RENT.rent, True),
+        (BY_RENT[["site", "u", "v"]], BY_RENT.rent, True),
+        (SITES[["site", "u", "v"]][1:], SITES.rent[1:], True),
+        (
+            NUMBERED.set_index("site")[["u", "v"]].sort_index(),
+            NUMBERED.set_index("site").rent,
+            True,
+        ),
+        (NUMBERED.set_index("site")[["u", "v"]], NUMBERED.set_index("site").rent, True),
+        (SITES.set_index("site")[["u", "v"]].sort_index(), SITES.rent, False),
+        (BY_RENT[["u", "v"]].reset_index(drop=True), BY_RENT.rent, False),
+        (NUMBERED[["site", "u", "v"]], NUMBERED.rent, False),
+    ],
+)
+def test_a_series_stays_with_its_rows_or_is_refused(costs, rents, settled):
+    if not settled:
+        with pytest.raises(InputError, match="more than one way"):
+            oracles.instance("facility", costs=costs, fixed_costs=rents)
+        return
+    pairs = oracles.instance("facility", costs=costs, fixed_costs=rents).pairs
+    assert pairs.fixed.tolist() == [{1: 30, 2: 10, 3: 20}[u] for u in pairs.costs[:, 0]]
+
+
+def test_the_margins_of_a_pivot_table_are_no_costs():
+    long = SITES.melt("site", ["u", "v"])
+    sums, means = (
+        long.pivot_table("value", "site", "variable", how, margins=True) for how in ("sum", "mean")
+    )
+    assert read(sums) == (list("ABC"), ["u", "v"], [[2, 5], [3, 6], [1, 4]])
+    with pytest.raises(InputError, match='"All" does not hold the sums'):
+        read(means)
+
+
+def test_a_first_column_that_could_be_identifiers_draws_a_warning(caplog):
+    read(pd.DataFrame({"vehicle": [12, 35, 27], "cut": [24, 47, 41], "weld": [26, 2, 47]}))
+    assert 'column "vehicle" was read as costs' in caplog.text
 
 
 def test_pairs_in_an_index_of_two_levels():

@@ -25,7 +25,8 @@ FIXED = re.compile(
 COST = re.compile(
     r".*(?:cost|distance|price).*|dist|time|hours|minutes|duration|km|miles|value|weight|length"
 )
-TOTAL = re.compile(r"(?:grand|row|column)?(?:totals?|sum)(?:costs?)?|summe|gesamt")
+# "All" is what pandas calls the margins of a pivot table.
+TOTAL = re.compile(r"(?:grand|row|column)?(?:totals?|sum)(?:costs?)?|summe|gesamt|all")
 NOTES = re.compile(r"(?:note|comment|remark|description)s?|address")
 
 X = re.compile(r"(?:coord|pos)?x(?:coord(?:inate)?|pos|km|m)?|easting")

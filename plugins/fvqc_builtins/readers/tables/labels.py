@@ -144,6 +144,10 @@ def _column_of_numeric_names(table: Table, square: bool) -> int | None:
             "the numbers in this column could be names or costs. If they are names, empty this "
             "cell; if they are costs, add a first column of names.",
         )
+    # From Python, nobody is shown what was read.
+    if table.settled and not siblings and whole_numbers(side) and len(set(side)) == len(side):
+        advice = "If it names the rows, use set_index."
+        table.warn(f"the rows have no names, so column {table.title(0)} was read as costs", advice)
     return None
 
 

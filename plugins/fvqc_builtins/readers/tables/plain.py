@@ -78,9 +78,9 @@ def is_labelled(values: object) -> bool:
     return all(map(_is_list, values.values())) and len(values["index"]) == len(values["data"])
 
 
-def is_unindexed(values: Any) -> bool:
-    """Whether it is such a Series that was given no index, and so counts from 0."""
-    return is_labelled(values) and list(values["index"]) == list(range(len(values["index"])))
+def is_numbered_series(values: Any) -> bool:
+    """Whether it is such a Series with whole numbers for labels. A mapping's keys are text."""
+    return is_labelled(values) and all(type(label) is int for label in values["index"])
 
 
 def _is_list(items: Any) -> bool:

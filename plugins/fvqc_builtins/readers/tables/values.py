@@ -15,7 +15,7 @@ from fvqc_builtins.readers.tables.cells import counts, identity, is_number, whol
 from fvqc_builtins.readers.tables.grid import Grid, Row, text_grid
 from fvqc_builtins.readers.tables.headings import COST, NAMES, NOTES
 from fvqc_builtins.readers.tables.margins import find_table
-from fvqc_builtins.readers.tables.plain import is_labelled, is_unindexed
+from fvqc_builtins.readers.tables.plain import is_labelled
 from fvqc_builtins.readers.tables.roles import LINES, role_of
 from fvqc_builtins.readers.tables.table import HEADER, Table
 from fvqc_builtins.readers.tables.workbook import is_workbook, workbook_grid
@@ -99,7 +99,7 @@ def _from_labelled(
     keys, values = [key for key, _ in items], np.array([value for _, value in items])
     # A Series that was given no index counts from 0, and is then a list.
     unindexed = not isinstance(spec, Mapping) and keys == list(map(str, range(len(keys))))
-    if not keys or ((unindexed or is_unindexed(spec)) and set(keys).isdisjoint(names or ())):
+    if not keys or (unindexed and set(keys).isdisjoint(names or ())):
         return values
     rows = [Row(number, [key]) for number, key in enumerate(keys, start=1)]
     table = Table(option, "", None, rows, [1], notes=notes)
