@@ -33,9 +33,6 @@ from framework.results.result import Result, tied
 
 _log = logging.getLogger("framework")
 
-# Up to this many variables in all, results keep their instances and circuits in memory.
-_KEPT_VARIABLES = 10_000
-
 
 def run(
     problem: Any = "facility",
@@ -147,23 +144,21 @@ def _solve_all(
         hooks.on_result(job=job, result=results[-1])
 
     with Solver(setup, watcher, save, announce) as solver:
-        for index in range(count := setup.settings.instances):
+        for index in range(setup.settings.instances):
             watcher.stage("reading the problem", index)
             instance = job.instance(index)
             if index == 0 and (lines := instance.describe_input()):
                 _log.info("%s", "\n  ".join(lines))
             digest = model_digest(instance.model)
             result_id = content_id(setup.identity, index, digest)
-            small = count * len(instance.model.variables) <= _KEPT_VARIABLES
-            origin = origins[index] = Origin(recipe, instance if small else None)
+            origin = origins[index] = Origin(recipe, instance)
             if store and store.holds(result_id):
                 solver.score()  # The folder's lines stay in order.
                 results.append(tied(store.reuse(index, result_id), origin))
                 check_saved(instance, results[-1])
             else:
-                origin.keep(
-                    solver.solve(index, instance, digest, result_id, partial(report, index))
-                )
+                circuit = solver.solve(index, instance, digest, result_id, partial(report, index))
+                origin.keep(circuit)
         solver.score()
     return results
 

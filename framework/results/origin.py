@@ -1,7 +1,7 @@
 """The instance and the circuit behind one result, made again where they were not kept."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterator, Sized
 from contextlib import contextmanager
 from typing import Any
 
@@ -14,10 +14,14 @@ from framework.errors import InputError
 from framework.jobs.ids import content_id, model_digest
 from framework.jobs.job import Job
 from framework.jobs.result import ResultData
+from framework.model.model import Model
 from framework.results.recipe import Recipe
 from framework.training.rebuilding import rebuild
 
 _log = logging.getLogger("framework")
+
+# The terms, and the gates, that the results of one run keep in memory. A loop may hold many runs.
+MOST_KEPT = 50_000
 
 
 class Origin:
@@ -28,12 +32,13 @@ class Origin:
     """
 
     def __init__(self, recipe: Recipe, instance: Instance | None = None) -> None:
-        self.recipe, self.draws, self._instance = recipe, 0, instance
+        self.recipe, self.draws = recipe, 0
+        self._instance = instance if instance and self._is_small(_size(instance.model)) else None
         self._circuit: Circuit | None = None
 
     def keep(self, circuit: Circuit) -> None:
-        """Spare building it again, if the instance is kept too."""
-        if self._instance:
+        """Spare building it again, unless that takes much memory."""
+        if self._is_small(len(circuit) if isinstance(circuit, Sized) else circuit.parameters):
             self._circuit = circuit
 
     def instance(self, result: ResultData) -> Instance:
@@ -46,6 +51,9 @@ class Origin:
             self._circuit = rebuild(self.recipe.ansatz(), instance, result)[0]
         first = len(result.angles) - self._circuit.parameters
         return self._circuit, np.array(result.angles[first:], dtype=float)
+
+    def _is_small(self, size: int) -> bool:
+        return size * self.recipe.config["instances"] <= MOST_KEPT
 
     def _remade(self, result: ResultData) -> Instance:
         config, causes = self.recipe.config, list[Any]()
@@ -70,6 +78,10 @@ class Origin:
             f"Instance {result.instance} cannot be made as it was when trained, so its angles and "
             f"its solution have nothing to go on. {causes[0]}"
         )
+
+
+def _size(model: Model) -> int:
+    return len(model.objective.pairs) + sum(len(row.terms) for row in model.constraints)
 
 
 @contextmanager

@@ -49,7 +49,7 @@ def distribution(circuit, names):
 @pytest.mark.parametrize("ansatz", ["feasible", "layered", {"name": "qaoa", "start": "warm"}])
 @pytest.mark.parametrize("kept", [True, False])
 def test_the_circuit_gives_what_the_result_says(ansatz, kept, monkeypatch):
-    monkeypatch.setattr("framework.runner._KEPT_VARIABLES", 100 * kept)
+    monkeypatch.setattr("framework.results.origin.MOST_KEPT", 100 * kept)
     [result] = run(knapsack(), ansatz=ansatz, shots=None, **ROUGH)
     circuit = result.circuit()
     assert (circuit.num_qubits, circuit.num_clbits, circuit.num_parameters) == (result.qubits, 0, 0)
