@@ -10,6 +10,7 @@ import time
 import uuid
 from collections.abc import Iterable
 from contextlib import suppress
+from functools import cache
 from importlib import metadata
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -90,7 +91,7 @@ class ResultStore:
         path = self._folder / RECORD
         earlier = read_json(path) if path.exists() else {}
         packages = [*(package for package, _ in installed().plugins), *_LIBRARIES]
-        versions = {"python": platform.python_version(), **dict(_versions(packages))}
+        versions = {"python": platform.python_version(), **_versions(*packages)}
         record = {
             "format": FORMAT,
             "key": earlier.get("key", uuid.uuid4().hex),
@@ -207,9 +208,10 @@ def _working_folder() -> str | None:
     return None
 
 
-def _versions(packages: Iterable[str]) -> Iterable[tuple[str, str]]:
+@cache
+def _versions(*packages: str) -> dict[str, str]:
+    found = {}
     for package in packages:
-        try:
-            yield package, metadata.version(package)
-        except metadata.PackageNotFoundError:
-            continue
+        with suppress(metadata.PackageNotFoundError):
+            found[package] = metadata.version(package)
+    return found

@@ -81,7 +81,9 @@ def shots_of(circuit, angles, rates, shots=SHOTS):
 @pytest.mark.parametrize("name", CASES)
 def test_whole_distributions_agree_with_aer(name, synthesis):
     circuit = circuit_of(name, synthesis)
-    for seed, rates in enumerate(RATES):
+    # Aer is slow, so the cases take turns at each kind of error alone. All get the three together.
+    for seed in (list(CASES).index(name) % 3, 3):
+        rates = RATES[seed]
         angles = np.random.default_rng(seed).uniform(0, 2 * np.pi, circuit.parameters)
         shots = shots_of(circuit, angles, rates)
         for dephased in [True, False] if name in PAPERS else [True]:

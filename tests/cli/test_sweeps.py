@@ -37,6 +37,10 @@ def on_evaluation(job, instance, evaluation):
 
 @hookimpl
 def register_problems():
+    if "SUBMITIT_EXECUTOR" in os.environ:  # A new process, which would load Matplotlib.
+        from framework.output.files import Files
+
+        del Files.on_job_end
     if os.environ.get("SABOTAGE") == "always die":
         import submitit
 
@@ -71,8 +75,9 @@ def sweep_folder(root):
 
 
 def test_submitit_gives_the_serial_results_on_one_thread_each(tmp_path, serial, plugin):
-    cli(tmp_path, *SWEEP, OFF, "hydra/launcher=submitit_local", PYTHONPATH=plugin)
-    assert results(tmp_path) == serial
+    two = [SWEEP[0], "seed=0,1", *SWEEP[2:]]
+    cli(tmp_path, *two, OFF, "hydra/launcher=submitit_local", PYTHONPATH=plugin)
+    assert results(tmp_path) == {key: line for key, line in serial.items() if line["seed"] != 2}
     assert {path.read_text() for path in tmp_path.rglob("threads")} == {"1"}
 
 

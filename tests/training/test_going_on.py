@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 from shell import OFF
 
 from framework import BudgetSpent, InputError, hookimpl, load, run
@@ -53,6 +54,8 @@ def test_no_evaluations_only_score_the_angles(earlier):
     [noisy] = run(initial_angles=earlier, evaluations=0, simulator=noise)
     assert noisy.angles == earlier.angles
     assert noisy.best_cost is not None
+    axes = noisy.draw_energy(Figure().subplots())
+    assert [noisy.final_energy] * 2 in [list(line.get_ydata()) for line in axes.lines]
     assert noisy.feasible_probability < 0.9
 
 
@@ -104,7 +107,7 @@ def test_bad_angles_are_refused(arguments, words):
         run(**arguments)
 
 
-def test_a_folder_gives_each_instance_its_own_angles(in_process, tmp_path, capsys, pictures):
+def test_a_folder_gives_each_instance_its_own_angles(in_process, tmp_path, capsys):
     quick = {"optimizer": "spsa", "instances": 2, **QUIET}
     command = ["initial_angles=a", "evaluations=0", "instances=2", OFF, "hydra.run.dir=b"]
     for evaluations in (2, 4):  # The second time, b holds results of a's former angles.

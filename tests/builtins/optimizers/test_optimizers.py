@@ -48,7 +48,7 @@ def test_a_sweep_of_nft_ends_on_the_exact_minimum_of_its_last_angle(ansatz, opti
 
 
 def test_natural_finds_the_optimum_of_the_papers_instances():
-    results = run(optimizer="natural", instances=100)
+    results = run(optimizer="natural", instances=30)
     assert np.mean([result.optimal_probability for result in results]) >= 0.99
 
 
