@@ -74,13 +74,14 @@ def run(
     setup = make_setup(values, None if folder is None else Path(folder))
     if folder is None and setup.settings.export:
         raise InputError("export=True needs somewhere to write. Give folder= as well.")
-    if progress is False:
-        return run_job(setup, observers).results
-    from framework.output.display import display_for_python
+    if progress is not False:
+        from framework.output.display import display_for_python
 
-    followed = JobProgress()
-    with display_for_python(followed.status, always=bool(progress)):
-        return run_job(setup, observers, followed).results
+        followed = JobProgress()
+        if display := display_for_python(followed.status, always=bool(progress)):
+            with display:
+                return run_job(setup, observers, followed).results
+    return run_job(setup, observers).results
 
 
 def make_setup(values: Mapping[str, Any], folder: Path | None) -> Setup:

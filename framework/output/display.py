@@ -6,7 +6,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import AbstractContextManager, contextmanager
 from datetime import timedelta
 from typing import Any, Self
 
@@ -21,17 +21,17 @@ FIRST_LINE, LONGEST_SILENCE = 3.0, 60.0
 
 def display_for_python(
     status: Callable[[], Status], *, always: bool
-) -> AbstractContextManager[Any]:
-    """A bar where a person watches. Only `always` also has it in logs, threads and workers."""
+) -> AbstractContextManager[Any] | None:
+    """A bar if a person watches. Only `always` also has it in logs, threads and workers."""
     in_front = threading.current_thread() is threading.main_thread()
     if not (always or (in_front and multiprocessing.parent_process() is None)):
-        return nullcontext()
+        return None
     console = Console(stderr=True)
     if console.is_jupyter:
         return _in_notebook(status)
     # With FORCE_COLOR, which Jupyter and many CI services set, rich takes a pipe for a terminal.
     watched = console.is_interactive and console.file.isatty()
-    return Display(status) if always or watched else nullcontext()
+    return Display(status) if always or watched else None
 
 
 @contextmanager

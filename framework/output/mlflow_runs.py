@@ -17,7 +17,7 @@ from framework.jobs.ids import content_id
 from framework.jobs.result import ResultData
 from framework.output import local_store
 from framework.output.addresses import database_of
-from framework.output.statistics import means, trace_band
+from framework.output.statistics import means, trace_band, trace_of
 from framework.output.store import RECORD, RESULTS, SavedJob
 
 _ARTIFACTS = (
@@ -120,7 +120,7 @@ def _with_experiment(client: Any, name: str, artifacts: str | None) -> tuple[Any
 
 def _metrics(results: Sequence[ResultData]) -> Iterator[tuple[str, int, float]]:
     yield from ((name, 0, value) for name, value in means(results).items())
-    mean, spread = trace_band([result.energy_trace or [result.final_energy] for result in results])
+    mean, spread = trace_band([*map(trace_of, results)])
     yield from (("energy", step, float(value)) for step, value in enumerate(mean))
     if len(results) > 1:
         yield from (("energy_std", step, float(value)) for step, value in enumerate(spread))

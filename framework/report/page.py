@@ -40,7 +40,6 @@ def write_report(folder: Path) -> Path:
     The page needs no other file. Beside it, each table is written as CSV and LaTeX, and each figure
     as PNG and PDF. They replace the files of an earlier report.
     """
-    folder = Path(folder)
     jobs, sweep = load_jobs(folder), read_sweep(folder)
     groups = pool(jobs)
     keys = swept_keys(groups)

@@ -54,12 +54,11 @@ class Saved:
             yield Given(self._given())
             return
         values, tried = self._values("problem"), []
-        for base in self._bases():
-            found = {
-                key: str(base / text)
-                for key, text in values.items()
-                if key != "name" and _is_file(base, text)
-            }
+        texts = {
+            key: text for key, text in values.items() if key != "name" and isinstance(text, str)
+        }
+        for base in self._bases() if texts else ():
+            found = {key: str(base / text) for key, text in texts.items() if _is_file(base / text)}
             if found and found not in tried:
                 tried.append(found)
                 yield installed().make("problem", values | found)[1]
@@ -112,9 +111,10 @@ class Saved:
         yield from (Path.cwd(), self._folder, *self._folder.parents)
 
 
-def _is_file(base: Path, value: Any) -> bool:
+def _is_file(path: Path) -> bool:
+    """An option's text need not be a path at all."""
     with suppress(OSError, ValueError):
-        return isinstance(value, str) and (base / value).is_file()
+        return path.is_file()
     return False
 
 

@@ -20,9 +20,8 @@ def descend(objective: Objective, probabilities: Floats, step: float) -> Floats:
     for left in range(budget, 0, -1):
         shots = objective.evaluate(circuit.angles_for(probabilities)).shots
         costs, damage = objective.costs(shots), objective.distances(shots)
-        if (
-            damage.std()
-        ):  # What the broken rows explain of a shot's cost says nothing of its tosses.
+        # What the broken rows explain of a shot's cost says nothing of its tosses.
+        if damage.std():
             costs = costs - damage * np.cov(costs, damage, bias=True)[0, 1] / damage.var()
         better = costs < np.median(costs)
         (reached, taken), (others, theirs) = (

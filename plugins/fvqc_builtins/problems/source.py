@@ -157,17 +157,16 @@ class Source:
             if labels != list(range(len(labels))):
                 self.warn(f"the order of {option} counts, not its index, as the costs have none")
             return series["data"]
-        texts, alike = tuple(map(str, labels)), labels == costs[axis]
-        named = names is not None and set(names) <= set(texts)
-        if named and not (alike and len(texts) == len(names or ()) and texts != names):
-            return series
-        if alike and not named:
-            return series["data"]
-        raise InputError(
-            f"{option} is a Series whose index could be matched to {self._options.label} in more "
-            "than one way. Index both by the names, with set_index, or give a list in the table's "
-            "order."
-        )
+        texts, own = tuple(map(str, labels)), tuple(names or ())
+        by_name, by_order = names is not None and set(own) <= set(texts), labels == costs[axis]
+        disagree = by_name and by_order and len(texts) == len(own) and texts != own
+        if disagree or not (by_name or by_order):
+            raise InputError(
+                f"{option} is a Series whose index could be matched to {self._options.label} in "
+                "more than one way. Index both by the names, with set_index, or give a list in the "
+                "table's order."
+            )
+        return series if by_name else series["data"]
 
     def _no_fixed_costs(self) -> InputError:
         names, (row, column) = self.table.columns, self._nouns
