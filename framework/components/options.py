@@ -4,7 +4,7 @@ import dataclasses
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from types import UnionType
-from typing import Any, TypeVar, get_args, get_type_hints
+from typing import Any, TypeVar, get_args, get_origin, get_type_hints
 
 import numpy as np
 
@@ -53,7 +53,26 @@ def build(cls: type[T], values: Mapping[str, Any], prefix: str = "") -> T:
             values[name] = build(factory, value, f"{prefix}{name}.")
         elif isinstance(value, float) and value.is_integer() and is_whole(_hints(cls).get(name)):
             values[name] = int(value)  # As in evaluations=1e3.
+        elif isinstance(value, str | list | Mapping) and _has_no_text(_hints(cls).get(name)):
+            values[name] = _with_infinity(value)
     return cls(**values)
+
+
+def _has_no_text(hint: Any) -> bool:
+    """Whether an option of this type holds floats, in which "inf" cannot be a name."""
+    inner = [each for each in get_args(hint) if each not in (type(None), int, ...)]
+    if get_origin(hint) in (dict, Mapping):
+        inner = inner[-1:]
+    return hint is float or (bool(inner) and all(map(_has_no_text, inner)))
+
+
+def _with_infinity(value: Any) -> Any:
+    """Undo `plain`, so that a job's record can be given again."""
+    if isinstance(value, Mapping):
+        return {key: _with_infinity(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [*map(_with_infinity, value)]
+    return float(value) if isinstance(value, str) and value in ("inf", "-inf") else value
 
 
 def nest(values: Mapping[str, Any]) -> dict[str, Any]:

@@ -3,7 +3,7 @@
 import copy
 import dataclasses
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -87,7 +87,7 @@ class Saved:
         for key, value in own.items():
             if isinstance(value, str) and re.fullmatch(r"<\w+>", value):
                 raise self._not_recorded(kind, f"{key} was a {value[1:-1]} from Python")
-        return nest({kind: {"name": name}, **_with_infinity(own)})[kind]
+        return nest({kind: {"name": name}, **own})[kind]
 
     def _not_recorded(self, kind: str, cause: str) -> InputError:
         way = "Repeat the call of framework.run with this folder, which trains nothing again."
@@ -116,15 +116,6 @@ def _is_file(path: Path) -> bool:
     with suppress(OSError, ValueError):
         return path.is_file()
     return False
-
-
-def _with_infinity(value: Any) -> Any:
-    """JSON has no such number, so it was recorded as text."""
-    if isinstance(value, Mapping):
-        return {key: _with_infinity(item) for key, item in value.items()}
-    if isinstance(value, list):
-        return [*map(_with_infinity, value)]
-    return float(value) if value in ("inf", "-inf") else value
 
 
 Recipe = Live | Saved

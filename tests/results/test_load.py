@@ -85,6 +85,18 @@ def test_a_loaded_result_is_the_one_that_was_returned(arguments, project, monkey
     assert contents(project.parent) == before
 
 
+@pytest.mark.parametrize("sheet", [None, "inf"])
+def test_infinity_comes_back_as_a_number_and_a_name_as_text(sheet, project):
+    problem = {"name": "assignment", "file": "gaps.xlsx", "sheet": sheet, "missing": math.inf}
+    table = pd.DataFrame({"Wash": [1, 2, 4], "Dry": [math.nan, 3, 1]}, index=["Ann", "Bo", "Cy"])
+    table.to_excel("gaps.xlsx", sheet_name="inf")
+    [first] = run(problem, ansatz="auto", **QUICK, folder="out")
+    [loaded] = load("out")
+    [again] = run(**loaded.settings)
+    assert (again.id, again.angles) == (first.id, first.angles)
+    assert loaded.circuit() == first.circuit()
+
+
 def test_a_sweep_comes_with_its_settings_and_reports(in_process, tmp_path):
     in_process("-m", "optimizer=nft,spsa", "evaluations=5", "instances=2", OFF, "hydra.sweep.dir=s")
     frame = pd.DataFrame([result.settings | vars(result) for result in load("s")])

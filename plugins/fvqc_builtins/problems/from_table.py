@@ -45,8 +45,6 @@ class FromTable:
         if self.file is not None:
             raise InputError("problem.costs and problem.file both give the table. Drop one.")
         self.costs = readers.plain_table(self.costs)
-        if self.missing == str(np.inf):  # As the record spells it.
-            self.missing = np.inf
         if isinstance(self.ignore, Set) or hasattr(self.ignore, "items"):
             self.ignore = sorted(self.ignore, key=str)
         for name in (field.name for field in dataclasses.fields(self) if field.name != "costs"):
