@@ -35,6 +35,8 @@ ANSATZES: list[Any] = ["feasible"] + [
 def environment() -> dict[str, str]:
     variables = os.environ | {"MLFLOW_DISABLE_TELEMETRY": "true"}
     variables.pop("MLFLOW_TRACKING_URI", None)
+    # With it, a newly installed peer would compile every import in every round.
+    variables.pop("PYTHONDONTWRITEBYTECODE", None)
     return variables
 
 
