@@ -41,7 +41,7 @@ def option(
 def build(cls: type[T], values: Mapping[str, Any], prefix: str = "") -> T:
     """Make a dataclass from a mapping; nested mappings become nested dataclasses."""
     fields = {field.name: field for field in dataclasses.fields(cls) if field.init}  # type: ignore[arg-type]
-    values = dict(values)
+    values, hints = dict(values), _hints(cls)
     for name, value in values.items():
         if name not in fields:
             known = ", ".join(fields) or "none"
@@ -51,19 +51,19 @@ def build(cls: type[T], values: Mapping[str, Any], prefix: str = "") -> T:
             if not isinstance(value, Mapping):
                 raise InputError(f"{prefix}{name} holds several options, so it takes a mapping.")
             values[name] = build(factory, value, f"{prefix}{name}.")
-        elif isinstance(value, float) and value.is_integer() and is_whole(_hints(cls).get(name)):
+        elif isinstance(value, float) and value.is_integer() and is_whole(hints.get(name)):
             values[name] = int(value)  # As in evaluations=1e3.
-        elif isinstance(value, str | list | Mapping) and _has_no_text(_hints(cls).get(name)):
+        elif isinstance(value, str | list | Mapping) and _holds_floats(hints.get(name)):
             values[name] = _with_infinity(value)
     return cls(**values)
 
 
-def _has_no_text(hint: Any) -> bool:
-    """Whether an option of this type holds floats, in which "inf" cannot be a name."""
+def _holds_floats(hint: Any) -> bool:
+    """Whether its values are numbers alone, floats among them, so that "inf" cannot be a name."""
     inner = [each for each in get_args(hint) if each not in (type(None), int, ...)]
     if get_origin(hint) in (dict, Mapping):
         inner = inner[-1:]
-    return hint is float or (bool(inner) and all(map(_has_no_text, inner)))
+    return hint is float or (bool(inner) and all(map(_holds_floats, inner)))
 
 
 def _with_infinity(value: Any) -> Any:
