@@ -4,7 +4,8 @@ python benchmarks/qaoa.py evaluation gradient   on 20 qubits or 2²⁰ amplitude
 python benchmarks/qaoa.py memory                train facility 5×8, of 12.5 million amplitudes
 
 Each peer gets the cost as Z and ZZ rotations and the mixer as its own native gates, runs in the
-fastest of several settings of gate fusion, and is checked to give our energy.
+fastest of several settings of gate fusion, and is checked to give our energy. Shots come from
+single precision on all sides, and gradients from double.
 """
 
 import argparse
@@ -88,13 +89,11 @@ def aer(one: Case) -> Iterator[Evaluate]:
 
     for width in (0, 2, 3, 4):
         fusion = {"fusion_enable": width > 0, "fusion_max_qubit": max(width, 1)}
-        yield partial(
-            evaluate, AerSimulator(method="statevector", max_parallel_threads=1, **fusion)
-        )
+        how = {"method": "statevector", "precision": "single", "max_parallel_threads": 1}
+        yield partial(evaluate, AerSimulator(**how, **fusion))
 
 
 def qsim(one: Case) -> Iterator[Evaluate]:
-    """It works in single precision."""
     import cirq
     import qsimcirq
 

@@ -2,8 +2,11 @@
 
 LLVM vectorises short loops unreliably, and cannot use the bits of a word as a lane mask. The
 vectors here are LLVM's own, so they compile to the widest registers that the processor has. No
-operation is fused or reordered, so results are the same on every processor. Vectors take the
-operators `& | ^ ~ + - * << >>`, and exist only inside a `kernel`.
+operation is reordered, or fused unless by `fma`, so results are the same on every processor.
+Vectors take the operators `& | ^ ~ + - * << >>` and `len`, and exist only inside a `kernel`.
+
+Wherever `lanes` is asked for, a vector may stand for it. So one kernel serves several widths and
+precisions: it takes a tuple of zeros, and `as_vector` makes that the pattern for all its vectors.
 """
 
 import logging
@@ -15,15 +18,23 @@ import numba
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils, event
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numba.extending import (
+    intrinsic,
+    lower_builtin,
+    models,
+    register_model,
+    type_callable,
+)
 
 from framework import clock
 
 __all__ = [
     "any_set",
+    "as_vector",
     "bare_kernel",
     "count_set",
     "exchange",
+    "fma",
     "kernel",
     "less",
     "load",
@@ -31,6 +42,7 @@ __all__ = [
     "splat",
     "store",
     "total",
+    "transpose",
     "where",
 ]
 
@@ -110,6 +122,10 @@ def _address(context: Any, builder: Any, signature: Any, args: Any, vector: _Vec
     return builder.bitcast(builder.gep(data, [index]), context.get_value_type(vector).as_pointer())
 
 
+def _count(lanes: Any) -> int:
+    return lanes.lanes if isinstance(lanes, _Vector) else lanes.literal_value
+
+
 def _shuffle(builder: Any, value: Any, order: list[int]) -> Any:
     return builder.shuffle_vector(value, value, ir.VectorType(_INDEX, len(order))(order))
 
@@ -121,13 +137,45 @@ def _fold(builder: Any, value: Any, combine: Callable[[Any, Any], Any]) -> Any:
     return builder.extract_element(value, _INDEX(0))
 
 
+def _call(builder: Any, name: str, args: Any, vector: _Vector) -> Any:
+    """One of LLVM's functions that take and give vectors of one type."""
+    element = ("f" if isinstance(vector.dtype, types.Float) else "i") + str(vector.dtype.bitwidth)
+    kind = ir.FunctionType(args[0].type, [arg.type for arg in args])
+    name = f"llvm.{name}.v{vector.lanes}{element}"
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), args)
+
+
+@intrinsic
+def as_vector(typing: Any, numbers: Any) -> Any:
+    """The vector of a tuple of numbers."""
+    vector = _Vector(numbers.dtype, numbers.count)
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        value = context.get_value_type(vector)(ir.Undefined)
+        for lane, number in enumerate(cgutils.unpack_tuple(builder, args[0])):
+            value = builder.insert_element(value, number, _INDEX(lane))
+        return value
+
+    return vector(numbers), emit
+
+
+@type_callable(len)
+def _type_of_len(context: Any) -> Any:
+    return lambda vector: types.intp if isinstance(vector, _Vector) else None
+
+
+@lower_builtin(len, _Vector)
+def _len(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    return context.get_constant(types.intp, signature.args[0].lanes)
+
+
 @intrinsic(prefer_literal=True)
 def load(typing: Any, array: Any, index: Any, lanes: Any) -> Any:
     """`lanes` (a constant) elements of a C-contiguous `array`, from flat position `index`."""
-    vector = _Vector(array.dtype, lanes.literal_value)
+    vector = _Vector(array.dtype, _count(lanes))
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.load(_address(context, builder, signature, args, vector), align=8)
+        return builder.load(_address(context, builder, signature, args, vector), align=4)
 
     return vector(array, index, lanes), emit
 
@@ -137,7 +185,7 @@ def store(typing: Any, array: Any, index: Any, vector: Any) -> Any:
     """Write a vector into a C-contiguous array, from flat position `index`."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        builder.store(args[2], _address(context, builder, signature, args, vector), align=8)
+        builder.store(args[2], _address(context, builder, signature, args, vector), align=4)
 
     return types.void(array, index, vector), emit
 
@@ -147,10 +195,11 @@ def prefetch(typing: Any, array: Any, index: Any, lanes: Any) -> Any:
     """Start fetching what `load` would read into the cache. It may lie beyond the array."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        first = _address(context, builder, signature, args, _Vector(array.dtype, 8))
+        size = array.dtype.bitwidth // 8 * _count(lanes)
+        first = _address(context, builder, signature, args, _Vector(types.uint8, 64))
         kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, _INDEX, _INDEX, _INDEX])
         fetch = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        for line in range(lanes.literal_value // 8):
+        for line in range(size // 64):
             address = builder.bitcast(builder.gep(first, [_INDEX(line)]), cgutils.voidptr_t)
             builder.call(fetch, [address, _INDEX(0), _INDEX(3), _INDEX(1)])
 
@@ -161,13 +210,45 @@ def prefetch(typing: Any, array: Any, index: Any, lanes: Any) -> Any:
 def splat(typing: Any, value: Any, lanes: Any) -> Any:
     """A vector of `lanes` (a constant) copies of `value`: a float, or an integer as uint64."""
     dtype = types.float64 if isinstance(value, types.Float) else types.uint64
+    vector = lanes if isinstance(lanes, _Vector) else _Vector(dtype, lanes.literal_value)
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         single = ir.VectorType(args[0].type, 1)(ir.Undefined)
         single = builder.insert_element(single, args[0], _INDEX(0))
-        return _shuffle(builder, single, [0] * lanes.literal_value)
+        return _shuffle(builder, single, [0] * vector.lanes)
 
-    return _Vector(dtype, lanes.literal_value)(dtype, lanes), emit
+    return vector(vector.dtype, lanes), emit
+
+
+@intrinsic
+def fma(typing: Any, a: Any, b: Any, c: Any) -> Any:
+    """a · b + c for vectors of floats, rounded once."""
+    return a(a, a, a), lambda _, builder, __, args: _call(builder, "fma", args, a)
+
+
+@intrinsic
+def transpose(
+    typing: Any, source: Any, at: Any, target: Any, to: Any, step: Any, lanes: Any
+) -> Any:
+    """Copy a square of vectors like `lanes`, `step` elements apart, with its rows as columns."""
+    size = lanes.lanes
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        def row(array: int, index: int) -> Any:
+            place = builder.add(args[array + 1], builder.mul(args[4], args[4].type(index)))
+            own = types.void(*signature.args[array : array + 2])
+            return _address(context, builder, own, (args[array], place), lanes)
+
+        rows = [builder.load(row(0, index), align=4) for index in range(size)]
+        for bit in (1 << place for place in reversed(range(size.bit_length() - 1))):
+            pairs = [(rows[index & ~bit], rows[index | bit]) for index in range(size)]
+            for index, pair in enumerate(pairs):
+                order = [size * bool(i & bit) + (i & ~bit | index & bit) for i in range(size)]
+                rows[index] = builder.shuffle_vector(*pair, ir.VectorType(_INDEX, size)(order))
+        for index, value in enumerate(rows):
+            builder.store(value, row(2, index), align=4)
+
+    return types.void(source, types.intp, target, types.intp, types.intp, lanes), emit
 
 
 @intrinsic(prefer_literal=True)
@@ -219,11 +300,7 @@ def count_set(typing: Any, vector: Any) -> Any:
     """The number of set bits in a vector of words."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        kind = ir.FunctionType(args[0].type, [args[0].type])
-        ctpop = cgutils.get_or_insert_function(
-            builder.module, kind, f"llvm.ctpop.v{vector.lanes}i64"
-        )
-        return _fold(builder, builder.call(ctpop, args), builder.add)
+        return _fold(builder, _call(builder, "ctpop", args, vector), builder.add)
 
     return types.int64(vector), emit
 
@@ -231,7 +308,7 @@ def count_set(typing: Any, vector: Any) -> Any:
 @intrinsic
 def total(typing: Any, vector: Any) -> Any:
     """The sum of a vector of floats, added pairwise."""
-    return types.float64(vector), lambda _, builder, __, args: _fold(builder, args[0], builder.fadd)
+    return vector.dtype(vector), lambda _, builder, __, args: _fold(builder, args[0], builder.fadd)
 
 
 @intrinsic
@@ -250,16 +327,17 @@ def _define_operator(function: Any, on_words: str, on_floats: str = "") -> None:
         return operands[0] if alike else None
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        floats = signature.return_type.dtype == types.float64
+        floats = isinstance(signature.return_type.dtype, types.Float)
         return getattr(builder, on_floats if floats else on_words)(*args)
 
-    unary = function is operator.invert
+    unary = function in (operator.invert, operator.neg)
     typer = (lambda x: result_type(x)) if unary else (lambda x, y: result_type(x, y))
     type_callable(function)(lambda context: typer)
     lower_builtin(function, *[_Vector] * (1 if unary else 2))(emit)
 
 
 _define_operator(operator.invert, "not_")
+_define_operator(operator.neg, "neg", "fneg")
 _define_operator(operator.and_, "and_")
 _define_operator(operator.or_, "or_")
 _define_operator(operator.xor, "xor")

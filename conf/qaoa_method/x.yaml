@@ -1,8 +1,9 @@
 # @package _global_
-# The X mixer, up to 14 qubits.
+# The X mixer, where it fits in memory: up to 24 qubits.
 hydra:
   sweeper:
     params:
-      problem: independent_set,portfolio
+      problem: facility,independent_set,knapsack,portfolio
       ansatz: qaoa
       ansatz.mixer: x
+      ansatz.layers: 6

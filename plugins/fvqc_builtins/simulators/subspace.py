@@ -46,7 +46,7 @@ def runs_in_subspace(circuit: Circuit) -> bool:
 
 
 def _state(circuit: Any, *, exact: bool) -> Any:
-    from fvqc_builtins.simulators.product import ProductState
+    from fvqc_builtins.simulators.product.state import ProductState
 
     ancillas = circuit.qubits <= _WITH_ANCILLAS or isinstance(circuit, XyQaoa)
     if isinstance(circuit, GroverQaoa):

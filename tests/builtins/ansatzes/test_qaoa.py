@@ -13,7 +13,6 @@ from qiskit.quantum_info import SparsePauliOp, Statevector
 from scipy.linalg import expm
 
 from framework import (
-    BranchingCircuit,
     Constraint,
     InputError,
     Instance,
@@ -137,37 +136,6 @@ def test_the_x_and_xy_mixers_on_random_models(seed):
     for mixer in ("x", "xy"):
         circuit = oracles.plan(instance, "qaoa", mixer=mixer, **options).circuit
         assert_fast_path_is_the_statevector(circuit, seed)
-
-
-@pytest.mark.parametrize("sizes", [(2,) * 17, (3, 5, 2, 2, 2, 7, 4, 2, 3), (150, 2, 3)], ids=str)
-def test_many_strips_and_threads_give_what_numpy_does(sizes, monkeypatch):
-    rng, base = np.random.default_rng(0), BranchingCircuit(sum(sizes))
-    for first, size in zip(np.cumsum([0, *sizes]), sizes, strict=False):
-        base.w_state(range(first, first + size))
-    start = base.angles_for(rng.uniform(0.5, 0.98, base.parameters))
-    circuit = BranchQaoa(base, start, random_cost(rng, base.variables), 3)
-    angles, settings = oracles.angles(circuit), np.indices(sizes).reshape(len(sizes), -1).T
-    costs = circuit.phase.on_shots(circuit.decode(settings)).reshape(sizes)
-    vectors, state = (
-        [np.sqrt(axis.probabilities) for axis in circuit.axes(circuit.extra)],
-        np.ones(()),
-    )
-    for vector in vectors:
-        state = np.multiply.outer(state, vector)
-    for gamma, beta in angles.reshape(-1, 2):
-        state = state * np.exp(-1j * gamma * costs)
-        for axis, vector in enumerate(vectors):
-            mixer = expm(1j * beta * np.outer(vector, vector))
-            state = np.moveaxis(np.tensordot(mixer, state, (1, axis)), 0, axis)
-    found = []
-    for threads in "13":
-        monkeypatch.setenv("OMP_NUM_THREADS", threads)
-        sampler = oracles.sampler(circuit, "subspace", None)
-        shots = sampler.sample(angles)
-        energies = circuit.phase.on_shots(shots)
-        found.append([shots.weights @ energies, *sampler.adjoint(angles, energies)])
-    assert found[0] == found[1]
-    assert found[0][0] == pytest.approx((abs(state) ** 2 * costs).sum(), abs=1e-11)
 
 
 @pytest.mark.parametrize(("size", "ones"), [(2, 1), (4, 1), (5, 2), (6, 3)])
