@@ -18,12 +18,12 @@ from framework.components.objective import BudgetSpent, Evaluation, Objective
 from framework.components.options import option
 from framework.components.plan import Plan, Sampler
 from framework.components.protocols import Ansatz, Baseline, Optimizer, Problem, Simulator
-from framework.errors import InputError, Unsupported
+from framework.errors import Infeasible, InputError, Unsupported
 from framework.host.hooks import Register, hookimpl
 from framework.jobs.job import Job
 from framework.limits import check_size, memory_shortfall
 from framework.model.convert import from_opt_mapper
-from framework.model.model import Model
+from framework.model.model import Model, Recourse
 from framework.model.penalties import penalize
 from framework.model.program import Program
 from framework.model.quadratic import Quadratic
@@ -49,6 +49,7 @@ __all__ = [
     "Gate",
     "GateCircuit",
     "GateCounts",
+    "Infeasible",
     "InputError",
     "Instance",
     "Job",
@@ -61,6 +62,7 @@ __all__ = [
     "QiskitCircuit",
     "Quadratic",
     "Reads",
+    "Recourse",
     "Register",
     "Result",
     "Sampler",

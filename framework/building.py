@@ -18,6 +18,8 @@ from framework.errors import InputError, Unsupported
 from framework.host.setup import Setup, set_up
 from framework.jobs.job import Stream, stream
 from framework.jobs.settings import Scoring
+from framework.model.conflict import naming_conflict
+from framework.model.rewritten import written_of
 from framework.shots.packed import Shots
 from framework.training.preparing import make_sampler, sampler_on
 from framework.training.rebuilding import plan_of
@@ -65,7 +67,9 @@ class Variational:
 
     def __init__(self, setup: Setup) -> None:
         self._setup, self._instance = setup, setup.job.instance(0)
-        self.model, self._plan = self._instance.model, plan_of(setup.ansatz, self._instance)
+        self.model = self._instance.model
+        with naming_conflict(lambda: written_of(self.model), _SECONDS_TO_PROVE):
+            self._plan = plan_of(setup.ansatz, self._instance)
         if self._plan.then:
             config = setup.job.config
             start = (

@@ -13,6 +13,10 @@ class Unsupported(InputError):
     """Components that cannot work together. The message names a combination that can."""
 
 
+class Infeasible(InputError):
+    """A model with no solution. A run adds to the message a set of rows that conflict."""
+
+
 def expect(value: object, wanted: type[T], source: str) -> T:
     """What a component's method returned, if it is of the type that its protocol names."""
     if not isinstance(value, wanted):

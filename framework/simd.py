@@ -230,7 +230,10 @@ def fma(typing: Any, a: Any, b: Any, c: Any) -> Any:
 def transpose(
     typing: Any, source: Any, at: Any, target: Any, to: Any, step: Any, lanes: Any
 ) -> Any:
-    """Copy a square of vectors like `lanes`, `step` elements apart, with its rows as columns."""
+    """Copy a square of vectors like `lanes`, `step` elements apart, with its rows as columns.
+
+    It goes from the flat position `at` of `source` to the position `to` of `target`.
+    """
     size = lanes.lanes
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:

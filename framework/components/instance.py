@@ -16,7 +16,7 @@ from framework.errors import InputError
 from framework.forked import is_copy
 from framework.model.listing import solve_by_listing
 from framework.model.model import Model
-from framework.model.rewriting import Rewritten
+from framework.model.rewritten import Rewritten
 from framework.model.search import Progress, Search
 
 if TYPE_CHECKING:

@@ -84,7 +84,7 @@ class Objective:
         postselect: bool = False,
         report: Callable[[float], None] | None = None,
     ) -> None:
-        from framework.model.scorer import Scorer
+        from framework.model.scoring import scorer_of
 
         self.circuit = plan.circuit
         self.remaining = evaluations
@@ -92,8 +92,8 @@ class Objective:
         self.trace: list[float] = []
         self._sampler, self._cvar = sampler, cvar
         self._postselect = postselect and not must_learn_feasibility(plan)
-        self._report, self._cost = report, model.objective * model.sign
-        self._scorer = Scorer(model, plan.violation and plan.violation * plan.penalty)
+        self._report = report
+        self._scorer = scorer_of(model, plan.violation and plan.violation * plan.penalty)
         self._scored: tuple[object, Scores] | None = None
         self._measured: tuple[Shots, Floats] | None = None
         self.sampled = False
@@ -111,15 +111,21 @@ class Objective:
         """Spend one evaluation at `angles`, and return its value. Raises as `evaluate` does."""
         return self.evaluate(angles).value
 
-    def evaluate(self, angles: ArrayLike) -> Evaluation:
+    def evaluate(self, angles: ArrayLike, *, best: float = 1.0) -> Evaluation:
         """Spend one evaluation at `angles`, and return its shots as well as its value.
+
+        Args:
+            angles: One for each parameter.
+            best: The share of the shots, from the lowest energy, that the optimizer will read. If
+                linear programs complete the shots, most others are then left unsolved. Those have
+                an infinite energy and distance, and count in the value with a lower bound.
 
         Raises:
             BudgetSpent: If no evaluation is left.
             InputError: If the angles are not finite, or not one for each parameter.
         """
         point = self._charge(angles)
-        return self._record(point, self._sampler.sample(point))
+        return self._record(point, self._sampler.sample(point), best)
 
     def batch(self, points: Sequence[ArrayLike]) -> list[float]:
         """Spend one evaluation on each of `points`, in one job if it can, and return the values."""
@@ -163,7 +169,7 @@ class Objective:
 
     def costs(self, shots: Shots) -> Floats:
         """sign · cost of each of `shots`, feasible or not."""
-        return self._cost.on_shots(shots)
+        return self._scorer.costs(shots)
 
     def _evaluate_all(self, points: Iterable[ArrayLike]) -> Iterator[Evaluation]:
         if self._sampler.sample_many is None or len(points := list(points)) > self.remaining:
@@ -225,17 +231,17 @@ class Objective:
         self.remaining -= 1
         return point
 
-    def _score(self, shots: Shots) -> Scores:
+    def _score(self, shots: Shots, best: float) -> Scores:
         # Exact simulators often hand over the same bit strings with new weights.
         if shots.weights is not None and self._scored and self._scored[0] is shots.bits:
             return self._scored[1]
-        scores = self._scorer(shots)
+        scores = self._scorer(shots, best)
         if shots.weights is not None:
             self._scored = shots.bits, scores
         return scores
 
-    def _record(self, angles: Floats, shots: Shots) -> Evaluation:
-        scores = self._score(shots)
+    def _record(self, angles: Floats, shots: Shots, best: float = 1.0) -> Evaluation:
+        scores = self._score(shots, best)
         energies, value, self.sampled = scores.energies, scores.mean, shots.weights is None
         if self._postselect:
             energies = np.where(scores.feasible, energies, math.inf)
@@ -246,6 +252,8 @@ class Objective:
         self.trace.append(value)
         if self._report:
             self._report(value)
+        if scores.unsolved is not None:
+            energies = np.where(scores.unsolved, math.inf, energies)
         return Evaluation(shots, energies, value)
 
 

@@ -11,7 +11,8 @@ from typing import Any
 
 from framework.jobs.result import ResultData
 from framework.model.model import Model, rows_as_given
-from framework.model.rewriting import Rewritten
+from framework.model.recourse import master_of
+from framework.model.rewritten import Rewritten
 from framework.model.saved import to_data
 
 
@@ -33,8 +34,14 @@ def content_id(config: Mapping[str, Any], *more: object) -> str:
 
 def model_digest(model: Model) -> str:
     """A hash of a model's names and numbers."""
-    digest = hashlib.sha256(repr((model.variables, model.sense, model.objective.offset)).encode())
-    for array in (model.objective.pairs, model.objective.coefficients, *rows_as_given(model)):
+    master, more = master_of(model), list[Any]()
+    if own := model.recourse:
+        more = [own.costs, own.bounds, own.sides]
+        for matrix in (own.on_bits.sorted_indices(), own.on_continuous.sorted_indices()):
+            more += [matrix.indptr.astype("i8"), matrix.indices.astype("i8"), matrix.data]
+    cost = master.objective
+    digest = hashlib.sha256(repr((model.variables, model.sense, cost.offset)).encode())
+    for array in (cost.pairs, cost.coefficients, *rows_as_given(master), *more):
         digest.update(repr(array.shape).encode() + array.tobytes())
     return digest.hexdigest()
 

@@ -75,6 +75,9 @@ class ResultData:
     gradient_method: str | None = None
     metrics: dict[str, float] = field(default_factory=dict)
     baseline: str | None = None
+    continuous_variables: int = 0
+    linear_programs: int = 0
+    trace_has_bounds: bool = False
 
     def to_json(self) -> str:
         """One line of strict JSON, with no line break."""

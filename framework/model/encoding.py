@@ -43,8 +43,6 @@ class Encoding:
         for v, variable in enumerate(model.variables):
             if variable.integer:
                 self.digits[v] = (self._bit if variable.is_binary else self._digits)(variable)
-        if not self.digits:
-            raise InputError("the model has no binary or integer variable, so nothing to choose.")
 
     def constraints(self, row: PolynomialRow) -> Iterable[Constraint]:
         linear, constant = self.expand(row.terms, degree=1)

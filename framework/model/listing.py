@@ -9,7 +9,7 @@ variables", Operations Research 13 (1965), here breadth first.
 import numpy as np
 
 from framework.arrays import Solution
-from framework.errors import InputError
+from framework.errors import Infeasible
 from framework.model.model import Model, rows_of
 from framework.model.rows import RELATIVE_TOLERANCE
 
@@ -17,8 +17,8 @@ from framework.model.rows import RELATIVE_TOLERANCE
 _MAX_VARIABLES, _MAX_ROWS, _MAX_LISTED = 64, 256, 2048
 
 
-def infeasible() -> InputError:
-    return InputError("The model is infeasible: no solution meets all its constraints.")
+def infeasible() -> Infeasible:
+    return Infeasible("The model is infeasible: no solution meets all its constraints.")
 
 
 def solve_by_listing(model: Model) -> Solution | None:

@@ -4,12 +4,14 @@ import logging
 import math
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence, Sized
+from dataclasses import dataclass
 from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from framework.arrays import Floats
 from framework.errors import InputError
 from framework.limits import check_size
 from framework.model.labels import Labels, Names
@@ -48,7 +50,10 @@ class Model:
             big M cut down to one that has the same effect.
 
     Attributes:
-        objective: The linear and quadratic costs and the offset, as one `Quadratic`.
+        objective: The linear and quadratic costs and the offset, as one `Quadratic`. Reading it
+            raises `Unsupported` if there is a `recourse`, as it would lack the continuous cost.
+        recourse: None, unless the model was written with continuous variables that a linear
+            program completes. Then `constraints` are only the rows in bits alone.
 
     Raises:
         InputError: If a name is unknown or comes twice, a number is not finite, an argument has the
@@ -63,6 +68,8 @@ class Model:
     >>> model.cost([1, 0, 1]), model.is_feasible([1, 0, 1]), model.is_feasible([1, 1, 0])
     (6.0, True, False)
     """
+
+    recourse: "Recourse | None" = None
 
     def __init__(
         self,
@@ -245,6 +252,29 @@ class Model:
         error = row.error if isinstance(row, Derived) else None
         cut = without_big_m(Constraint(terms, lower, upper, row.name), error or 0)
         return with_data_error(cut, error)
+
+
+@dataclass(frozen=True, eq=False)
+class Recourse:
+    """The linear program that completes a shot: minimise q · y with l ≤ A x + B y ≤ u.
+
+    Args:
+        master: The model of the bits x alone, with their own costs and rows.
+        costs: q, negated if the model maximises.
+        bounds: The lower bounds of y, and the upper ones.
+        on_bits: A, as a SciPy sparse array.
+        on_continuous: B, likewise.
+        sides: l and u.
+
+    They are its attributes too.
+    """
+
+    master: Model
+    costs: Floats
+    bounds: Floats
+    on_bits: Any
+    on_continuous: Any
+    sides: Floats
 
 
 def _is_pair(key: Any) -> bool:

@@ -24,7 +24,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from framework.errors import InputError
+from framework.errors import Infeasible
 from framework.limits import check_size
 from framework.model.model import Model
 from framework.model.quadratic import Quadratic
@@ -47,6 +47,7 @@ def penalize(model: Model) -> tuple[Quadratic, int]:
     Raises:
         InputError: If a row can never hold, or the penalty has too many terms.
     """
+    _ = model.objective  # This refuses continuous variables, whose rows would have no penalty.
     terms = _Terms(len(model.variables))
     for index, row in enumerate(model.constraints):
         _add_row(terms, row, row.name or str(index + 1))
@@ -102,7 +103,7 @@ def _add_row(terms: _Terms, row: Constraint, name: str) -> None:
     weights, lower, upper = _in_whole_numbers(row)
     most = sum(weights.values())
     if lower > upper:
-        raise InputError(f"The model is infeasible: no solution meets constraint {name}.")
+        raise Infeasible(f"The model is infeasible: no solution meets constraint {name}.")
     if lower == 0 < upper:
         _add_at_most(terms, weights, upper)
     elif lower < upper == most:

@@ -18,7 +18,6 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from framework.errors import InputError
 from framework.model.precision import EPSILON, error_of
 from framework.model.written import Polynomial, PolynomialRow, Written, evaluate, substitute
 
@@ -46,25 +45,24 @@ class Postsolve(NamedTuple):
         return value if self.lower == self.upper and not self.switched else variable.nearest(value)
 
 
-def remove_continuous(model: Written) -> list[Postsolve]:
-    """Change `model` so that only integers are left in it. The steps apply from last to first."""
-    presolver = _Presolver(model)
+def remove_continuous(
+    model: Written, *, by_integers_only: bool = False
+) -> tuple[list[Postsolve], list[int]]:
+    """Change `model`. Returns the steps, which apply from last to first, and the variables left.
+
+    Args:
+        by_integers_only: Whether to substitute only definitions with no continuous variable.
+    """
+    presolver = _Presolver(model, by_integers_only)
     left = [v for v, variable in enumerate(model.variables) if not variable.integer]
-    while left:
-        stuck = [v for v in left if not presolver.remove(v)]
-        if len(stuck) == len(left):
-            raise InputError(
-                f'variable "{model.variables[left[0]].name}" is continuous, and is neither defined '
-                "by an equation nor only the slack of one row. Declare it an integer, in a finer "
-                "unit if need be, or use a MIP solver such as HiGHS."
-            )
+    while len(stuck := [v for v in left if not presolver.remove(v)]) < len(left):
         left = stuck
-    return presolver.steps
+    return presolver.steps, left
 
 
 class _Presolver:
-    def __init__(self, model: Written) -> None:
-        self._model = model
+    def __init__(self, model: Written, by_integers_only: bool) -> None:
+        self._model, self._by_integers_only = model, by_integers_only
         self._in_sets = {v for _, members in model.sos for v in members}
         self._uses: dict[int, dict[int, PolynomialRow]] = defaultdict(dict)
         for row in model.rows:
@@ -80,11 +78,13 @@ class _Presolver:
             return False
         linear = [row for row in rows if [key for key in row.terms if v in key] == [(v,)]]
         # Positive if the objective wants it low; None if that depends on other variables.
-        cost: float | None = objective.get((v,), 0) * (1 if self._model.sense == "minimize" else -1)
+        cost: float | None = objective.get((v,), 0) * self._model.sign
         if any(v in key and len(key) > 1 for key in objective):
             cost = None
         if cost == 0 and len(rows) == len(linear) == 1:
             return self._drop_slack(v, rows[0])
+        if self._by_integers_only:
+            linear = [row for row in linear if self._continuous_in(row) == {v}]
         if equations := [row for row in linear if row.lower == row.upper and row.when is None]:
             row = min(equations, key=lambda row: len(row.terms))
             return self._solve_for(v, row, row.lower)
@@ -149,8 +149,11 @@ class _Presolver:
         return [row for row in self._uses[v].values() if any(v in key for key in row.terms)]
 
     def _note(self, row: PolynomialRow) -> None:
-        for v in {v for key in row.terms for v in key if not self._model.variables[v].integer}:
+        for v in self._continuous_in(row):
             self._uses[v][id(row)] = row
+
+    def _continuous_in(self, row: PolynomialRow) -> set[int]:
+        return {v for key in row.terms for v in key if not self._model.variables[v].integer}
 
 
 def _solved(v: int, row: PolynomialRow, side: float) -> Polynomial:

@@ -8,14 +8,18 @@ from typing import Any
 
 from framework.errors import InputError
 from framework.limits import check_size
+from framework.model.conflict import naming_conflict
 from framework.model.model import Model
 from framework.model.precision import as_coefficient, as_float, integer_bounds
 from framework.model.rewriting import rewrite
 from framework.model.written import Polynomial, PolynomialRow, Variable, Written
 
+# A conflict that rewriting has met is easy for SCIP too. More seconds name larger ones.
+_SECONDS_TO_EXPLAIN = 10
+
 
 class Program:
-    """A bounded discrete model, for readers and converters. `to_model` rewrites it in bits.
+    """A model with discrete variables, for readers and converters. `to_model` rewrites it in bits.
 
     Terms map a variable's name, or a tuple of names to multiply, to a factor. () is the constant.
     A float32 means its shortest decimal.
@@ -44,10 +48,11 @@ class Program:
 
         Args:
             name: What terms and answers call it.
-            lower: Its least value. It may be infinite if the rows imply a bound.
+            lower: Its least value. It may be infinite.
             upper: Its greatest value, likewise. An integer's bound that is whole but for rounding,
                 such as 0.3 / 0.1, is whole.
-            integer: If false it is continuous, and the other variables must settle its value.
+            integer: If false it is continuous. Unless the others settle its value, a linear
+                program does, so it must then be in no product and no SOS1 set.
 
         Raises:
             InputError: If the name is taken, the bounds are NaN or allow no value, or there are too
@@ -124,20 +129,26 @@ class Program:
         name = name or f"SOS {len(self._written.sos) + 1}"
         self._written.sos.append((name, [*dict.fromkeys(map(self._index, names))]))
 
-    def to_model(self) -> Model:
+    def to_model(self, *, integer_bound: int | None = None) -> Model:
         """Rewrite the program as bits and linear rows.
+
+        Args:
+            integer_bound: An integer whose bound cannot be proved is assumed to lie within ± this.
+                By default its bound comes from the linear relaxation.
 
         Returns:
             A model whose `cost`, `values` and `broken` speak of the program's own variables.
 
         Raises:
-            InputError: If a variable is truly continuous or unbounded, the bounds show the program
-                to be infeasible, or it is too large in bits.
+            InputError: If the program is unbounded, shows itself infeasible, has no discrete
+                variable, has a continuous one that is not linear, or is too large in bits.
         """
         given = self._written  # The model gets lists of its own, as more may be added to these.
         own = replace(given, variables=[*given.variables], rows=[*given.rows], sos=[*given.sos])
+        own.integer_bound = integer_bound
         try:
-            return rewrite(own)
+            with naming_conflict(lambda: own, _SECONDS_TO_EXPLAIN):
+                return rewrite(own)
         except OverflowError as error:
             raise InputError("a product is too large for a float. Lower its powers.") from error
 

@@ -12,9 +12,10 @@ import math
 
 import numpy as np
 
-from framework.errors import InputError
-from framework.model.precision import MAX_ERROR, MAX_EXACT
-from framework.model.written import PolynomialRow, Span, Variable, Written, term_span
+from framework.errors import Infeasible
+from framework.model.linear import Relaxed
+from framework.model.precision import MAX_ERROR
+from framework.model.written import PolynomialRow, Variable, Written, term_span
 
 # Two rows can push each other's bounds one unit at a time. More rounds trade time for bits.
 _MAX_ROUNDS = 30
@@ -24,36 +25,38 @@ _ABSOLUTE, _RELATIVE, _OF_TERMS = 1e-6, 1e-12, 1e-14
 
 
 def bound_integers(model: Written) -> None:
-    """Give each integer that is not binary whole, finite bounds, or refuse the model."""
+    """Give each integer that is not binary the whole bounds that follow from the rows."""
+    integers = propagate(model)
+    if endless := [v for v in integers if math.isinf(np.ptp(model.span({(v,): 1})))]:
+        relaxed = Relaxed(model)
+        for v in endless:
+            narrow(model.variables[v], *relaxed.span({(v,): 1}))
+
+
+def propagate(model: Written) -> list[int]:
+    """Narrow them by one row at a time, and return them."""
     variables = model.variables
     integers = [v for v, one in enumerate(variables) if one.integer and not one.is_binary]
     wanted = set(integers)
     rows = [row for row in model.rows if row.when is None]
     for v in integers:
-        _narrow(variables[v], variables[v].lower, variables[v].upper)
+        narrow(variables[v], variables[v].lower, variables[v].upper)
     touching = [row for row in rows if any(key and key[0] in wanted for key in row.terms)]
     for _ in range(_MAX_ROUNDS):
         if not sum(_propagate(row, variables, wanted) for row in touching):
             break
-    for v in integers:
-        if not math.isfinite(variables[v].upper - variables[v].lower):
-            _narrow(variables[v], *_by_relaxation(v, variables, rows))
-        if not variables[v].upper - variables[v].lower < MAX_EXACT:
-            side = "upper" if variables[v].upper > -variables[v].lower else "lower"
-            raise InputError(
-                f'variable "{variables[v].name}" is an integer with no {side} bound, and none '
-                "follows from the rows. Give it one."
-            )
+    return integers
 
 
-def _narrow(variable: Variable, lower: float, upper: float) -> bool:
+def narrow(variable: Variable, lower: float, upper: float) -> bool:
+    """Round these inwards, keep the tighter bounds, and say if any has changed."""
     before = variable.lower, variable.upper
     lower -= _ABSOLUTE + _RELATIVE * abs(lower)
     upper += _ABSOLUTE + _RELATIVE * abs(upper)
     variable.lower = float(np.ceil(max(variable.lower, lower))) + 0
     variable.upper = float(np.floor(min(variable.upper, upper))) + 0
     if variable.lower > variable.upper:
-        raise InputError(
+        raise Infeasible(
             f'the model is infeasible: no whole value of "{variable.name}" meets its bounds and '
             "the rows. Relax or remove a constraint."
         )
@@ -78,26 +81,5 @@ def _propagate(row: PolynomialRow, variables: list[Variable], wanted: set[int]) 
             low, high = low - room, high + room
             if len(key) == 2:
                 low, high = -math.sqrt(max(high, 0)), math.sqrt(max(high, 0))
-            changed |= _narrow(variables[key[0]], low, high)
+            changed |= narrow(variables[key[0]], low, high)
     return changed
-
-
-def _by_relaxation(v: int, variables: list[Variable], rows: list[PolynomialRow]) -> Span:
-    """Its least and greatest value over all linear rows together."""
-    from scipy import optimize, sparse
-
-    rows = [row for row in rows if all(len(key) <= 1 for key in row.terms)]
-    matrix = sparse.dok_array((len(rows), len(variables)))
-    for at, row in enumerate(rows):
-        for key, factor in row.terms.items():
-            if key:
-                matrix[at, key[0]] = factor
-    sides = np.array([np.subtract((r.lower, r.upper), r.terms.get((), 0)) for r in rows])
-    limits = optimize.LinearConstraint(matrix.tocsr(), *sides.reshape(-1, 2).T)
-    box = optimize.Bounds(*np.array([(one.lower, one.upper) for one in variables]).T)
-    ends = []
-    for sign in (1, -1):
-        costs = sign * (np.arange(len(variables)) == v)
-        found = optimize.milp(costs, constraints=limits, bounds=box)
-        ends.append(sign * (found.fun if found.success else -math.inf))
-    return ends[0], ends[1]

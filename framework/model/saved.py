@@ -6,7 +6,8 @@ from typing import Any
 from framework.model.labels import Names
 from framework.model.model import Model
 from framework.model.quadratic import Quadratic
-from framework.model.rewriting import Rewritten, rewrite
+from framework.model.rewriting import rewrite
+from framework.model.rewritten import Rewritten
 from framework.model.rows import Constraint, Derived, as_given, data_error
 from framework.model.written import Polynomial, PolynomialRow, Variable, Written
 
@@ -25,7 +26,7 @@ def to_data(model: Model) -> dict[str, Any]:
                 [row.name, [*row.terms.items()], *_bounds(row), row.when] for row in written.rows
             ],
             "sos": written.sos,
-        }
+        } | ({"integer_bound": written.integer_bound} if written.integer_bound else {})
     cost = model.objective
     return {
         "sense": model.sense,
@@ -55,7 +56,9 @@ def from_data(data: dict[str, Any]) -> Model:
         for name, terms, *span, when in data["rows"]
     ]
     objective = _polynomial(data["objective"])
-    return rewrite(Written(data["sense"], variables, objective, rows, data["sos"]))
+    return rewrite(
+        Written(data["sense"], variables, objective, rows, data["sos"], data.get("integer_bound"))
+    )
 
 
 def _row_data(row: Constraint) -> list[Any]:

@@ -16,13 +16,17 @@ from framework.shots.sparse import as_sparse
 
 
 class Scores(NamedTuple):
-    """The energy of each shot and their mean, and the best feasible shot (-1 for none)."""
+    """The energy of each shot and their mean, and the best feasible shot (-1 for none).
+
+    `unsolved` flags any shots whose linear program was spared. Their energy is a lower bound.
+    """
 
     energies: Floats
     packed_feasible: Words
     mean: float
     best: int
     lowest: float
+    unsolved: NDArray[np.bool_] | None = None
 
     @property
     def feasible(self) -> NDArray[np.bool_]:
@@ -32,8 +36,10 @@ class Scores(NamedTuple):
 class Scorer:
     """Energy is sign · cost + `penalty`; with no penalty, an infeasible shot gets the ceiling."""
 
+    linear_programs = 0
+
     def __init__(self, model: Model, penalty: Quadratic | None = None) -> None:
-        cost = model.objective * model.sign
+        cost = self._cost = model.objective * model.sign
         extra = penalty or Quadratic.collect([], [])
         # No bit string has more energy than this, and an infeasible one must not tie with the best.
         self.ceiling = sum(
@@ -51,12 +57,17 @@ class Scorer:
             np.concatenate([header, numbers]),
         )
 
-    def __call__(self, shots: Shots) -> Scores:
+    def __call__(self, shots: Shots, best: float = 1.0) -> Scores:
+        """Only the `best` share need be exact, but here all are."""
         sparse = as_sparse(shots, self.qubits)
         words = words_for(shots.count)
         energies, feasible = np.empty(64 * words), np.empty(words, np.uint64)
         found = kernels.score(*sparse, shots.count, *self._tables, energies, feasible)
         return Scores(energies[: shots.count], feasible, *found)
+
+    def costs(self, shots: Shots) -> Floats:
+        """sign · cost of each, feasible or not."""
+        return self._cost.on_shots(shots)
 
     def distances(self, shots: Shots) -> Floats:
         """How far each shot is from feasible; 0 if it is.

@@ -13,9 +13,11 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from framework.arrays import Solution
-from framework.errors import InputError
+from framework.errors import Infeasible, InputError
 from framework.forked import Forked, Send
+from framework.model.conflict import explain
 from framework.model.model import Model
+from framework.model.rewritten import AsWritten, written_of
 
 # Seconds past its limit in which a solver may hand over what it has, before it is killed.
 _GRACE = 0.5
@@ -74,7 +76,7 @@ class Search:
         found: dict[str, Any] = {}
         for message in self._process.finish() if self._process else []:
             found |= message
-        if ended and "seconds" not in found and seconds < self._limit:
+        if ended and found.keys().isdisjoint(("seconds", "refusal")) and seconds < self._limit:
             found["failure"] = self._failure
         if failure := found.pop("failure", None):
             logging.getLogger("framework").warning(
@@ -107,6 +109,10 @@ def _work(model: Model, solve: Solve, time_limit: float, send: Send) -> None:
         found = _checked(model, solve(time_limit, _Improvements(model, send)))
     except InputError as error:
         found = {"refusal": str(error)}
+        if isinstance(error, Infeasible):
+            send(found)  # In case the search for the conflict is killed.
+            left = time_limit - (time.perf_counter() - began)
+            found = {"refusal": explain(str(error), written_of(model), max(left, 0))}
     except (Exception, SystemExit) as error:
         found = {"failure": f"{type(error).__name__}: {error}"}
     send(found | {"seconds": time.perf_counter() - began})
@@ -116,6 +122,8 @@ def _checked(model: Model, solution: Any) -> dict[str, Any]:
     """A plugin's solution is checked, as a wrong optimum would make every score wrong."""
     if solution is None:
         return {}
+    if isinstance(solution, AsWritten):
+        return {"proven": solution}
     bits = np.asarray(solution, dtype=float)
     if bits.shape != (len(model.variables),):
         return {"failure": f"it gave {bits.size} values for {len(model.variables)} variables"}

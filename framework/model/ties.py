@@ -13,17 +13,25 @@ from numpy.typing import NDArray
 from framework.arrays import Floats, Solution
 from framework.model.model import Model
 from framework.model.precision import MAX_ERROR, MAX_EXACT
-from framework.model.rewriting import Rewritten
+from framework.model.rewritten import AsWritten, Rewritten
 from framework.model.rows import RELATIVE_TOLERANCE, summation_error
 from framework.shots.packed import Shots
+
+# The share of its terms by which two solutions of one linear program may differ in cost.
+_SOLVED = 1e-9
 
 
 def rounding(model: Model, solution: Solution) -> float:
     """How far another cost may lie from this solution's, and be the same but for rounding.
 
     That is 1e-12 of the sizes of its terms. Where so much could hide a real difference, it is what
-    floating point needs, which for whole numbers is nothing.
+    floating point needs, which for whole numbers is nothing. A linear program's cost is coarser.
     """
+    if isinstance(model, Rewritten) and (model.recourse or isinstance(solution, AsWritten)):
+        parts = model.cost_parts(solution)
+        if not model.recourse:
+            return summation_error(len(parts), _size(parts))
+        return _SOLVED * (_size(parts) + 1e-3 * np.abs(model.recourse.costs).max())
     cost = model.objective
     active = cost.coefficients[np.asarray(solution, dtype=bool)[cost.pairs].all(axis=1)]
     parts, factors = [cost.offset, *active], np.append(cost.coefficients, cost.offset)
@@ -40,8 +48,10 @@ def rounding(model: Model, solution: Solution) -> float:
 
 def sharpen(model: Model, shots: Shots, chosen: NDArray[Any], energies: Floats) -> Floats:
     """The `energies` of the `chosen` shots, with any that may be the lowest redone as written."""
+    if not isinstance(model, Rewritten) or model.recourse:
+        return energies
     sizes = np.abs(np.append(model.objective.coefficients, model.objective.offset))
-    if not isinstance(model, Rewritten) or (not (sizes % 1).any() and sizes.sum() < MAX_EXACT):
+    if not (sizes % 1).any() and sizes.sum() < MAX_EXACT:
         return energies
     sharp, doubt = energies.copy(), 2 * summation_error(len(sizes), sizes.sum())
     for at in np.flatnonzero((energies <= energies.min() + doubt) & (energies < math.inf)):

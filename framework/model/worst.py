@@ -24,6 +24,8 @@ _TOLERANCE = 1e-9
 
 def find_worst(model: Model) -> Solution | None:
     """A feasible solution with the highest sign · cost, or None if that is not cheap to find."""
+    if model.recourse:
+        return None
     energy = model.objective * model.sign
     if (listed := list_feasible(model)) is None:
         if (vertex := _whole_vertex(model, energy)) is not None:

@@ -72,13 +72,21 @@ class PolynomialRow:
 
 @dataclass
 class Written:
-    """`sos` holds named sets of variables, of which at most one is not 0."""
+    """`sos` holds named sets of variables, of which at most one is not 0.
+
+    `integer_bound` is the size to assume for an integer whose bound cannot be proved.
+    """
 
     sense: str
     variables: list[Variable] = field(default_factory=list)
     objective: Polynomial = field(default_factory=dict)
     rows: list[PolynomialRow] = field(default_factory=list)
     sos: list[tuple[str, list[int]]] = field(default_factory=list)
+    integer_bound: int | None = None
+
+    @property
+    def sign(self) -> int:
+        return 1 if self.sense == "minimize" else -1
 
     @property
     def has_helpers(self) -> bool:

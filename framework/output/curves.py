@@ -51,6 +51,8 @@ def draw_curves(axes: Axes, curves: Sequence[Curve], headroom: float = 0.04) -> 
     knee = _scale_energies(axes, floor, heights, room)
     axes.yaxis.set_major_formatter(lambda value, _: f"{round(value, 12):z,.10g}".replace("-", "−"))
     name = "energy" if curves[0].results[0].sense == "minimize" else "energy (−objective)"
+    if any(result.trace_has_bounds for curve in curves for result in curve.results):
+        name += ", or a lower bound"
     name += "" if knee is None else f",\nlogarithmic above {number(knee)}"
     axes.set(xlabel="evaluation", ylabel=name)
     return key

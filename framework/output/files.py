@@ -15,7 +15,7 @@ from framework.host.setup import Given, Setup
 from framework.jobs.job import Job
 from framework.jobs.result import ResultData
 from framework.model.model import Model
-from framework.model.rewriting import Rewritten
+from framework.model.rewritten import Mixed, Rewritten
 from framework.model.saved import to_data
 from framework.output.disk import replace_file
 from framework.output.store import LANDSCAPE, MODEL
@@ -58,7 +58,7 @@ class Files:
         if self._has_model:
             return
         self._has_model, instance = True, self._setup.job.instance(0)
-        plain = type(instance) is Instance and type(instance.model) in (Model, Rewritten)
+        plain = type(instance) is Instance and type(instance.model) in (Model, Rewritten, Mixed)
         if plain and isinstance(self._setup.problem, Given):
             replace_file(folder / MODEL, json.dumps(to_data(instance.model), default=str) + "\n")
 

@@ -17,6 +17,7 @@ from framework.jobs.job import Job
 from framework.jobs.releases import is_of_model, warn_if_infeasible
 from framework.jobs.result import ResultData
 from framework.model.model import Model
+from framework.model.recourse import master_of
 from framework.results.recipe import Recipe
 from framework.training.rebuilding import rebuild
 
@@ -90,7 +91,8 @@ class Origin:
 
 
 def _size(model: Model) -> int:
-    return len(model.objective.pairs) + sum(len(row.terms) for row in model.constraints)
+    size = len(master_of(model).objective.pairs) + sum(len(row.terms) for row in model.constraints)
+    return size + (model.recourse.on_continuous.nnz if model.recourse else 0)
 
 
 @contextmanager

@@ -91,6 +91,14 @@ def score_lines(result: ResultData, cost_shown: bool = False) -> Iterator[Line]:
         yield "Method" if result.baseline else "Built by", result.construction
     if result.dead_ends:
         yield "", "dead ends are possible: such shots count as infeasible"
+    if result.continuous_variables:
+        own = _counted(result.continuous_variables, "continuous variable")
+        yield (
+            "Classical part",
+            f"a linear program sets each shot's {own}; {result.linear_programs:,} solved",
+        )
+    if result.trace_has_bounds:
+        yield "", "the energy trace counts the shots that training left unsolved at a lower bound"
     if count := result.feasible_solutions:
         yield "Feasible set", _counted(count, "solution")
     if result.gradient_method:

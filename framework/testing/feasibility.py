@@ -147,12 +147,12 @@ def _paths_apart() -> Iterator[None]:
 
 def _sample(model: Model, circuit: Circuit, rng: np.random.Generator) -> None:
     """Generic angles seldom reach the end of a long chain, so every other batch is near even."""
-    from framework.model.scorer import Scorer
+    from framework.model.scoring import scorer_of
 
     if circuit.qubits < (size := len(model.variables)):
         raise AssertionError(f"The circuit has {circuit.qubits} qubits for {size} variables.")
     sampler = installed().make("simulator", "auto")[1].prepare(circuit, shots=_SHOTS, rng=rng)
-    scorer = Scorer(model)
+    scorer = scorer_of(model)
     for batch in range(_BATCHES):
         angles = generic_angles(circuit.parameters, rng)
         if isinstance(circuit, BranchingCircuit) and batch % 2 == 0:

@@ -18,7 +18,9 @@ from framework.jobs.job import Stream
 from framework.jobs.measures import approximation_ratio, shots_to_optimum
 from framework.jobs.result import ResultData, product_version
 from framework.model.model import Model
-from framework.model.scorer import Scorer
+from framework.model.recourse import always_completes
+from framework.model.rewritten import Rewritten
+from framework.model.scoring import scorer_of
 from framework.model.ties import rounding
 from framework.shots.packed import Shots
 from framework.training.loop import Log, Logged, Trained
@@ -87,6 +89,11 @@ def shared_fields(
     """The fields that a circuit and a baseline fill alike."""
     config, settings, model = setup.job.config, setup.settings, instance.model
     outcome, best, cost, warnings = found
+    notes, caveats = [], [] if best is None else instance.caveats(best)
+    if isinstance(model, Rewritten):
+        notes, caveats = model.notes(), [*caveats, *([] if best is None else model.caveats(best))]
+    if model.recourse and not always_completes(model.recourse):
+        solutions = None
     return {
         "seed": settings.seed,
         "problem": config["problem"],
@@ -104,8 +111,8 @@ def shared_fields(
         "best_solution": None if best is None else model.names(best),
         "best_values": None if best is None else own_values(model, best),
         "nearest_miss": _nearest_miss(model, log, outcome.shots) if best is None else None,
-        "read": instance.describe_input(),
-        "caveats": [*warnings, *([] if best is None else instance.caveats(best))],
+        "read": [*instance.describe_input(), *notes],
+        "caveats": [*warnings, *caveats],
         "optimum": None,
         "energy_trace": log.trace,
         "restarts": [at for at in log.restarts if at <= len(log.trace)],
@@ -114,6 +121,9 @@ def shared_fields(
         "written_digest": written_digest(model),
         "final_shots": settings.shots and outcome.shots.count,
         "samples_to_best": log.samples_to_best,
+        "continuous_variables": len(model.recourse.costs) if model.recourse else 0,
+        "linear_programs": log.linear_programs,
+        "trace_has_bounds": log.has_bounds,
     }
 
 
@@ -225,7 +235,7 @@ def _nearest_miss(model: Model, log: Log, shots: Shots) -> dict[str, Any]:
     """In exact mode, the nearest among the solutions that the final circuit can give."""
     miss = log.nearest_miss
     if miss is None:
-        miss = shots.shot(int(Scorer(model).distances(shots).argmin()))[: len(model.variables)]
+        miss = shots.shot(int(scorer_of(model).distances(shots).argmin()))[: len(model.variables)]
     return {"values": own_values(model, miss), "broken": model.broken(miss)}
 
 

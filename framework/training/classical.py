@@ -16,7 +16,8 @@ from framework.host.setup import Setup
 from framework.jobs.job import Stream, stream
 from framework.jobs.result import ResultData
 from framework.model.model import Model
-from framework.model.scorer import Scorer, Scores
+from framework.model.scorer import Scores
+from framework.model.scoring import scorer_of
 from framework.shots.packed import Shots
 from framework.training.assessing import Answer, find, shared_fields
 from framework.training.loop import ROUNDING, Log
@@ -65,7 +66,7 @@ class Account:
         # With evaluations=0, a circuit still gives its final shots.
         self._allowed = self.shots * max(1, settings.evaluations * settings.starts)
         self._name, self._log = f"baseline={setup.job.config['baseline']}", log
-        self._scorer, self._variables = Scorer(model), len(model.variables)
+        self._scorer, self._variables = scorer_of(model), len(model.variables)
         self._sum = 0.0  # Of the energies in the evaluation that has begun.
         self._shown: tuple[Any, Floats] | None = None
 
@@ -143,6 +144,7 @@ class Account:
     def _look(self, shots: Shots, before: int) -> Scores:
         """Keep the best of these, which follow `before` scored solutions."""
         scores, log = self._scorer(shots), self._log
+        log.linear_programs = self._scorer.linear_programs
         if scores.lowest < log.best_energy:
             level = scores.lowest + ROUNDING * abs(scores.lowest)
             if level < log.best_energy:

@@ -40,6 +40,9 @@ class Log:
     samples: int = 0
     gradient_method: str | None = None
     samples_to_best: int | None = None
+    linear_programs: int = 0
+    # Whether any shot counted in the trace with a lower bound.
+    has_bounds: bool = False
     # An infeasible shot from a circuit that should give none.
     stray: Solution | None = None
     # Kept only until a shot is feasible.
@@ -88,6 +91,7 @@ class Logged(Objective):
         )
         self.start_is_given = prepared.initial is not None
         self._log, self._variables = log, len(model.variables)
+        self._penalised = plan.violation is not None
         self._earlier, self._training = tuple(earlier), True
         self._claims_feasible = plan.violation is None and not (plan.dead_ends or sampler.noisy)
 
@@ -104,8 +108,8 @@ class Logged(Objective):
         self._log.gradient_method = self.gradient_method
         return found
 
-    def _record(self, angles: Floats, shots: Shots) -> Evaluation:
-        evaluation = super()._record(angles, shots)
+    def _record(self, angles: Floats, shots: Shots, best: float = 1.0) -> Evaluation:
+        evaluation = super()._record(angles, shots, best)
         if self._training:
             self._log.count(evaluation.value, np.concatenate([*self._earlier, angles]))
             if self._log.stopped:
@@ -113,8 +117,11 @@ class Logged(Objective):
                 raise BudgetSpent
         return evaluation
 
-    def _score(self, shots: Shots) -> Scores:
-        scores, log = super()._score(shots), self._log
+    def _score(self, shots: Shots, best: float) -> Scores:
+        log, before = self._log, self._scorer.linear_programs
+        scores = super()._score(shots, best)
+        log.linear_programs += self._scorer.linear_programs - before
+        log.has_bounds |= scores.unsolved is not None
         if self._claims_feasible and log.stray is None:
             log.stray = self._stray(shots, scores)
         if shots.weights is not None:
@@ -133,14 +140,17 @@ class Logged(Objective):
     def _stray(self, shots: Shots, scores: Scores) -> Solution | None:
         if np.bitwise_count(scores.packed_feasible).sum() == shots.count:
             return None
-        wrong = ~scores.feasible
+        wrong = (
+            ~scores.feasible if scores.unsolved is None else ~(scores.feasible | scores.unsolved)
+        )
         if shots.weights is not None:
             wrong &= shots.weights > _CANCELLED
         return shots.shot(int(wrong.argmax()))[: self._variables] if wrong.any() else None
 
     def _first_hit(self, shots: Shots, scores: Scores, level: float) -> int:
         """Some simulators sort their shots. In a random order, k hits among n begin near here."""
-        hits = int(np.count_nonzero(scores.feasible & (self.costs(shots) <= level)))
+        costs = self.costs(shots) if self._penalised else scores.energies
+        hits = int(np.count_nonzero(scores.feasible & (costs <= level)))
         return round((shots.count + 1) / (max(hits, 1) + 1))
 
 

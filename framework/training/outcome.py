@@ -10,7 +10,7 @@ from framework.components.objective import Evaluation
 from framework.components.plan import Plan
 from framework.model.model import Model
 from framework.model.quadratic import Quadratic
-from framework.model.scorer import Scorer
+from framework.model.scoring import scorer_of
 from framework.model.ties import rounding, sharpen
 from framework.shots.packed import Shots
 from framework.training.reference import Reference
@@ -42,7 +42,7 @@ class Outcome(NamedTuple):
 
 def assess(model: Model, shots: Shots) -> Outcome:
     """Score a final circuit by its shots, adding up those that differ in ancillas alone."""
-    scores, size = Scorer(model)(shots), len(model.variables)
+    scores, size = scorer_of(model)(shots), len(model.variables)
     feasible = scores.feasible
     firsts, groups = _distinct(shots, size)
     shares = np.bincount(groups, shots.weights).astype(float)
@@ -87,7 +87,7 @@ class StartEnd(NamedTuple):
 
 def start_end(model: Model, measured: Evaluation, evaluations: int) -> StartEnd:
     shots = measured.shots
-    scores = Scorer(model)(shots)
+    scores = scorer_of(model)(shots)
     weights = np.ones(shots.count) if shots.weights is None else shots.weights
     energies, levels = np.unique(scores.energies[scores.feasible], return_inverse=True)
     shares = np.bincount(levels, weights[scores.feasible]) / weights.sum()
@@ -104,7 +104,7 @@ def list_solutions(
     model: Model, shots: Shots, reference: Reference
 ) -> tuple[list[dict[str, Any]], list[int]]:
     """A row for each solution among the shots, and for each shot the place of its row."""
-    size, feasible, rows = len(model.variables), Scorer(model)(shots).feasible, []
+    size, feasible, rows = len(model.variables), scorer_of(model)(shots).feasible, []
     firsts, groups = _distinct(shots, size)
     for at in firsts:
         solution = shots.shot(at)[:size]
@@ -158,11 +158,14 @@ class PenaltyAudit(NamedTuple):
 
 def audit_penalty(model: Model, plan: Plan) -> PenaltyAudit:
     """Try every bit string of a penalised plan, if there are few enough."""
-    if plan.violation is None or (qubits := Scorer(model, plan.violation).qubits) > MAX_BRUTE_FORCE:
+    if (
+        plan.violation is None
+        or (qubits := scorer_of(model, plan.violation).qubits) > MAX_BRUTE_FORCE
+    ):
         return PenaltyAudit()
     states = Shots.from_probabilities(np.ones(2**qubits))
     costs = (model.objective * model.sign).on_shots(states)
-    violations, scores = plan.violation.on_shots(states), Scorer(model)(states)
+    violations, scores = plan.violation.on_shots(states), scorer_of(model)(states)
     energies, infeasible = costs + plan.penalty * violations, ~scores.feasible
     with np.errstate(divide="ignore", invalid="ignore"):
         needed = ((scores.lowest - costs[infeasible]) / violations[infeasible]).max(initial=0.0)

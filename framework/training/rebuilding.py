@@ -1,5 +1,6 @@
 """Put a result's angles back on its circuit, and never on another."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from framework.components.protocols import Ansatz
 from framework.errors import InputError, expect
 from framework.jobs.releases import made_by, was_trained
 from framework.jobs.result import ResultData
+from framework.model.recourse import always_completes
 
 
 class Placed(NamedTuple):
@@ -24,8 +26,13 @@ class Placed(NamedTuple):
 def plan_of(ansatz: Ansatz, instance: Instance, revision: int | None = None) -> Plan:
     """The ansatz's plan: today's, or as it was at the revision that a result records."""
     if revision is not None and hasattr(ansatz, "rebuild"):
-        return expect(ansatz.rebuild(instance, revision), Plan, "The ansatz's rebuild()")
-    return expect(ansatz.build(instance), Plan, "The ansatz's build()")
+        plan = expect(ansatz.rebuild(instance, revision), Plan, "The ansatz's rebuild()")
+    else:
+        plan = expect(ansatz.build(instance), Plan, "The ansatz's build()")
+    # A circuit keeps at most the rows in bits, whatever its ansatz believes.
+    if (recourse := instance.model.recourse) and not always_completes(recourse):
+        return replace(plan, dead_ends=True, solutions=None)
+    return plan
 
 
 def place(first: Plan, angles: Floats) -> Placed | None:

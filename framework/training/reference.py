@@ -13,6 +13,7 @@ from framework.errors import InputError
 from framework.jobs.settings import Scoring
 from framework.model.listing import solve_by_listing
 from framework.model.model import Model
+from framework.model.recourse import master_of
 from framework.model.search import Findings, Search
 from framework.model.ties import rounding
 from framework.model.worst import find_worst
@@ -63,7 +64,8 @@ def given_optimum(optimum: float) -> Reference:
 
 def _as_cost(model: Model, bound: float) -> float:
     """A bound on sign · cost as one on the cost. Whole costs have a whole bound."""
-    whole = not (np.append(model.objective.coefficients, model.objective.offset) % 1).any()
+    cost = master_of(model).objective
+    whole = not (model.recourse or (np.append(cost.coefficients, cost.offset) % 1).any())
     return float(model.sign * (math.ceil(bound - 1e-9 * abs(bound)) if whole else bound))
 
 

@@ -5,7 +5,7 @@ import math
 import time
 from collections import deque
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass
 from typing import Self
 
@@ -19,6 +19,8 @@ from framework.interrupts import uninterrupted
 from framework.jobs.result import ResultData
 from framework.jobs.watcher import Watcher
 from framework.limits import memory_is_tight
+from framework.model.conflict import naming_conflict
+from framework.model.rewritten import written_of
 from framework.training.assessing import Answer, make_answer, sample_untrained, score, with_counts
 from framework.training.classical import run_baseline
 from framework.training.loop import Log, Report, train
@@ -98,8 +100,9 @@ class Solver:
             self._search(index, instance, digest, result_id, report)
             return None
         self._watcher.stage("building the circuit", index)
-        prepared = prepare(self._setup, index, instance, digest)
-        referee, audit = self._referee(instance, digest), self._audit(prepared)
+        with self._naming_conflict(instance):
+            prepared = prepare(self._setup, index, instance, digest)
+            referee, audit = self._referee(instance, digest), self._audit(prepared)
         self._watcher.stage("training", index)
         trained = train(prepared, self._log_for(referee, report))
         entry = _Unscored(lambda: make_answer(result_id, prepared, trained, audit), referee)
@@ -119,12 +122,17 @@ class Solver:
         self, index: int, instance: Instance, digest: str, result_id: str, report: Report
     ) -> None:
         self._watcher.stage("searching classically", index)
-        referee = self._referee(instance, digest)
-        log = self._log_for(referee, report)
-        answer = run_baseline(self._setup, index, instance, digest, result_id, log)
+        with self._naming_conflict(instance):
+            referee = self._referee(instance, digest)
+            log = self._log_for(referee, report)
+            answer = run_baseline(self._setup, index, instance, digest, result_id, log)
         self._unscored.append(_Unscored(answer, referee))
         self._watcher.answer(answer.result, scored=referee.reference is not None)
         self._score_if_due()
+
+    def _naming_conflict(self, instance: Instance) -> AbstractContextManager[None]:
+        limit = self._setup.settings.reference.time_limit
+        return naming_conflict(lambda: written_of(instance.model), limit)
 
     def _referee(self, instance: Instance, digest: str) -> Referee:
         if digest not in self._referees:

@@ -20,7 +20,7 @@ def from_opt_mapper(problem: Any) -> Model:
         The model in bits, as `Program.to_model` gives it.
 
     Raises:
-        InputError: If a variable is truly continuous or unbounded, `problem` is of another type, or
+        InputError: If `Program.to_model` refuses it, `problem` is of another type, or
             the library is not installed.
     """
     try:

@@ -33,7 +33,11 @@ class AutoAnsatz(Guided):
         small = len(instance.model.variables) <= _FEW_VARIABLES
         if own := own_guided(instance) or (own_feasible(instance) if small else None):
             return self.plan(own)
-        if revision > 1 and not small and (fitted := _fitted(instance.model)):
+        if (
+            revision > 1
+            and not (small or instance.model.recourse)
+            and (fitted := _fitted(instance.model))
+        ):
             return replace(self.plan(fitted), revision=2)
         guided = self.plan(general_guided(instance))
         if not guided.dead_ends:
@@ -56,7 +60,8 @@ def _fitted(model: Model) -> Construction | None:
 
 
 def _count_feasible_shots(model: Model, plan: Plan) -> int:
-    circuit = plan.circuit
+    """Of the rows in bits, which are all that a feasible circuit could keep."""
+    circuit, model = plan.circuit, model.recourse.master if model.recourse else model
     assert isinstance(circuit, BranchingCircuit)
     walker, start = circuit.walker(), circuit.angles_for(circuit.start_probabilities())
     shots = walker.sample(start, _PROBE_SHOTS, walker.coins(np.random.default_rng(0)))

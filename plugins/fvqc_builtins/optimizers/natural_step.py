@@ -130,7 +130,8 @@ class CrossEntropy:
         shared angles, some equally good shots can never be made certain.
         """
         probabilities = attempt.probabilities
-        shots, energies, _ = self._objective.evaluate(self.circuit.angles_for(probabilities))
+        angles = self.circuit.angles_for(probabilities)
+        shots, energies, _ = self._objective.evaluate(angles, best=self._elite)
         order, quantiles, distances = self._sort(shots, energies)
         if not len(order):
             return attempt
@@ -167,7 +168,8 @@ class CrossEntropy:
             masses, self.clean_share = masses * clean, shots.share(clean)
         order, distances = np.flatnonzero(masses), np.zeros(shots.count)
         # Distances matter only if the elite may hold infeasible shots, which have the most energy.
-        if masses[energies < energies.max()].sum() <= self._elite * masses.sum():
+        highest = energies.max(where=energies < math.inf, initial=-math.inf)
+        if masses[energies < highest].sum() <= self._elite * masses.sum():
             distances = self._objective.distances(shots)
             order = order[np.argsort(distances[order], kind="stable")]
         order = order[np.argsort(energies[order], kind="stable")]

@@ -1,4 +1,4 @@
-"""Any bounded discrete model, from a file."""
+"""Any model with discrete variables, from a file."""
 
 from dataclasses import dataclass
 
@@ -11,29 +11,40 @@ from fvqc_builtins.readers.notes import counted, quoted
 
 @dataclass
 class ProgramFile:
-    """Any bounded discrete model, from an LP or MPS file."""
+    """Any model with discrete variables, from an LP or MPS file."""
 
     file: str | None = option(None, "The LP or MPS file, which may be compressed.")
+    integer_bound: int | None = option(
+        None, "The bound to assume for an integer if none can be proved.", minimum=1, since="0.3.0"
+    )
 
     def create(self, rng: np.random.Generator) -> Instance:
         if self.file is None:
             raise InputError(
                 "problem=program needs a model. Set problem.file to an LP or MPS file."
             )
-        return ProgramInstance(str(self.file))
+        return ProgramInstance(str(self.file), self.integer_bound)
 
 
 class ProgramInstance(Instance):
-    def __init__(self, file: str) -> None:
-        super().__init__(readers.read_program(file))
+    def __init__(self, file: str, integer_bound: int | None = None) -> None:
+        super().__init__(readers.read_program(file, integer_bound=integer_bound))
         self._file = file
 
     def describe_input(self) -> list[str]:
         model = self.model
         names = list(model.values(np.zeros(len(model.variables), dtype=bool)))
         some = ", ".join([*map(quoted, names[:3]), *["…"] * (len(names) > 3)])
-        goal = f"to {model.sense}" if len(model.objective.pairs) else "with no objective"
+        own = model.recourse
+        costs = (
+            own.costs.any() or len(own.master.objective.pairs)
+            if own
+            else len(model.objective.pairs)
+        )
+        goal = f"to {model.sense}" if costs else "with no objective"
         size = counted(len(model.constraints), "row")
         if names != list(model.variables):
             size = f"rewritten as {len(model.variables):,} bits and {size}"
+        if own:
+            size += f", with {counted(own.sides.shape[1], 'row')} left to a linear program"
         return [f"Read {self._file}: {counted(len(names), 'variable')} ({some}), {goal}; {size}"]

@@ -20,7 +20,7 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
 
-from framework import Constraint, InputError
+from framework import Constraint, Infeasible
 
 _MAX_TOTAL = 2**60
 _MAX_DENOMINATOR = 10**6
@@ -72,8 +72,8 @@ def at_most(count: int, literals: Iterable[int]) -> PackingRow:
     return PackingRow(ordered, (1,) * len(ordered), count)
 
 
-def infeasible(reason: str) -> InputError:
-    return InputError(f"The model is infeasible: {reason}. Relax or remove a constraint.")
+def infeasible(reason: str) -> Infeasible:
+    return Infeasible(f"The model is infeasible: {reason}. Relax or remove a constraint.")
 
 
 def split(constraint: Constraint) -> Iterator[tuple[dict[int, int], int]]:

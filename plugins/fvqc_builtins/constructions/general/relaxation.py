@@ -1,5 +1,7 @@
 """The LP relaxation: minimise c · x over the rows, with 0 ≤ x ≤ 1.
 
+Any continuous variables and their rows are part of it, but only the bits are read from it.
+
 A quadratic objective f is linearised: c is its gradient at a point that starts at x = ½, and is
 then the mean of the LP solutions so far. These are the steps, of size 1 / k, of Frank and Wolfe,
 "An algorithm for quadratic programming", Naval Res. Logist. Q. 3, 95 (1956).
@@ -20,8 +22,9 @@ Attributes:
 
 import highspy
 import numpy as np
+from scipy import sparse
 
-from framework import Floats, Model
+from framework import Floats, Model, Recourse
 from fvqc_builtins.constructions.compiler.rows import PackingRow, infeasible, variable
 
 _MAX_SIMPLEX_WORK = 10**9
@@ -44,11 +47,15 @@ class Relaxation:
 
     def __init__(self, model: Model, fixed: dict[int, bool], rows: list[PackingRow]) -> None:
         size = len(model.variables)
-        self._highs, self._columns = highspy.Highs(), np.arange(size, dtype=np.int32)
+        self._highs = highspy.Highs()
         for name, value in {"output_flag": False, "solver": "simplex", "presolve": "off"}.items():
             self._highs.setOptionValue(name, value)
         self._highs.addVars(size, np.zeros(size), np.ones(size))
         self._add_rows(rows)
+        self._continuous_costs = np.zeros(0)
+        if model.recourse:
+            self._add_recourse(model.recourse)
+            model = model.recourse.master
         for v, value in fixed.items():
             self._highs.changeColBounds(v, value, value)
         self._iterations = _MAX_SIMPLEX_WORK // (self._highs.getNumNz() + size)
@@ -79,8 +86,11 @@ class Relaxation:
         for step in range(_FRANK_WOLFE_STEPS if quadratic.any() else 1):
             gradient = np.bincount(first, factors * np.where(quadratic, point[second], 1), size)
             gradient = gradient + np.bincount(second, factors * quadratic * point[first], size)
-            self.costs = self.reduced_costs = gradient / (np.abs(gradient).max() or 1)
-            self._highs.changeColsCost(size, self._columns, _COST_SCALE * self.costs)
+            costs: Floats = np.append(gradient, self._continuous_costs)
+            costs = costs / (np.abs(costs).max() or 1)
+            self.costs = self.reduced_costs = costs[:size]
+            columns = np.arange(len(costs), dtype=np.int32)
+            self._highs.changeColsCost(len(columns), columns, _COST_SCALE * costs)
             self._solvable = self._solve()
             if self._highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
                 raise infeasible("not even fractional values meet all its constraints")
@@ -95,10 +105,17 @@ class Relaxation:
         self._iterations -= _SOLVE_OVERHEAD + self._highs.getInfo().simplex_iteration_count
         if self._highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             return False
-        found = self._highs.getSolution()
-        self.values = np.round(found.col_value, _VALUE_DIGITS).clip(0, 1)
-        self.reduced_costs = np.round(found.col_dual, _COST_DIGITS) / _COST_SCALE
+        found, size = self._highs.getSolution(), len(self.values)
+        self.values = np.round(found.col_value[:size], _VALUE_DIGITS).clip(0, 1)
+        self.reduced_costs = np.round(found.col_dual[:size], _COST_DIGITS) / _COST_SCALE
         return True
+
+    def _add_recourse(self, recourse: Recourse) -> None:
+        self._continuous_costs = recourse.costs
+        self._highs.addVars(len(recourse.costs), *recourse.bounds.copy())
+        rows = sparse.hstack([recourse.on_bits, recourse.on_continuous], format="csr")
+        entries = rows.indptr[:-1].astype(np.int32), rows.indices.astype(np.int32), rows.data
+        self._highs.addRows(rows.shape[0], *recourse.sides.copy(), rows.nnz, *entries)
 
     def _add_rows(self, rows: list[PackingRow]) -> None:
         """Each scaled to a largest factor of 1. A negated literal, 1 − x, moves a constant over."""

@@ -38,6 +38,7 @@ class Roles:
         choices: Each holds its candidates as `literals`, and its k as `capacity`.
         activators: Those variables.
         dependents: For each dependent number, the variables that it depends on.
+        linked: The variables that a row with continuous ones holds.
     """
 
     rows: list[PackingRow]
@@ -48,6 +49,7 @@ class Roles:
     choices: list[PackingRow]
     activators: list[int]
     dependents: dict[Digits, set[int]]
+    linked: set[int]
 
     def product_of(self, v: int) -> tuple[int, list[int]] | None:
         """The variable's literal that is a product, and its factors."""
@@ -69,7 +71,8 @@ def find_roles(model: Model, fixed: dict[int, bool], rows: list[PackingRow]) -> 
     digits: dict[int, Digits] = {v: (v,) for v in range(len(model.variables)) if v not in fixed}
     others = digits.keys() - defined - {v for row in choices for v in row.literals}
     digits |= {v: number for number in _find_integers(model, others) for v in number}
-    roles = Roles(rows, uses, equations, products, digits, choices, [], {})
+    linked = set(model.recourse.on_bits.indices.tolist() if model.recourse else ())
+    roles = Roles(rows, uses, equations, products, digits, choices, [], {}, linked)
     _find_activators_and_dependents(roles)
     return roles
 
@@ -105,6 +108,12 @@ def _find_integers(model: Model, free: set[int]) -> list[Digits]:
     for index, row in enumerate(model.constraints):
         for v, factor in row.terms.items():
             columns[v].append((index, factor))
+    if model.recourse:
+        entries, model = model.recourse.on_bits.tocoo(), model.recourse.master
+        for index, v, factor in zip(
+            *(one.tolist() for one in (*entries.coords, entries.data)), strict=True
+        ):
+            columns[v].append((~index, factor))
     pairs, values = model.objective.pairs.tolist(), model.objective.coefficients.tolist()
     quadratic = {v for first, second in pairs if first != second for v in (first, second)}
     costs = {first: value for (first, _), value in zip(pairs, values, strict=True)}
@@ -137,7 +146,7 @@ def _find_activators_and_dependents(roles: Roles) -> None:
             rows = [row for row in rows if any(variable(q) not in number for q in row.literals)]
         if len(number) == 1 and len({digits[v] for v in _forbidden_without(*number, rows)}) > 1:
             roles.activators.append(number[0])
-        elif not rows or not in_choices.isdisjoint(number):
+        elif not rows or not in_choices.isdisjoint(number) or number[0] in roles.linked:
             continue
         elif len(number) > 1 and len(rows) <= 2 and _scope(rows[0]) == _scope(rows[-1]):
             slacks[_scope(rows[0])] = max(slacks.get(_scope(rows[0]), ()), number, key=len)

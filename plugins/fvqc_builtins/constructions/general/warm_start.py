@@ -182,7 +182,9 @@ class _Planner:
             return Decision(v, start if self._dive.fits(v) else max(start, _PROFITABLE))
         if self._dive.needs(v):
             return Decision(v, start, if_covered=self._floor)
-        if bit or v in self._activators:  # It serves more than covering a row.
+        if (
+            bit or v in self._activators or v in self._roles.linked
+        ):  # It serves more than covering a row.
             return Decision(v, start, if_covered=start)
         return Decision(v, max(start, min(_STANDBY_BOOST * start, 0.5)), if_covered=self._floor)
 

@@ -4,7 +4,7 @@ import math
 import re
 
 from framework import InputError
-from fvqc_builtins.readers.notes import quoted
+from fvqc_builtins.readers.notes import Notes, quoted
 from fvqc_builtins.readers.programs.aliased import INFINITY, NUMBER, AliasedCopy
 
 _ROW_SECTIONS = ("ROWS", "USERCUTS", "LAZYCONS")
@@ -47,7 +47,11 @@ def copy_mps(path: str, text: str) -> AliasedCopy:
         if not fields or fields[0].startswith("*"):
             continue
         if section == "ENDATA":
-            raise copy.error(number, f"{quoted(line)} follows ENDATA. Remove it, or move ENDATA.")
+            left_out = f"the text after ENDATA is left out, from {quoted(line)} on"
+            Notes().warn(
+                f"{path}, line {number}", left_out, "If it is part of the model, move ENDATA."
+            )
+            break
         word = fields[0].upper()
         if word == "LAZYCONS" and fields[1:] in (["1"], ["2"], ["3"]):
             fields.pop()  # Gurobi writes a section for each level of laziness.

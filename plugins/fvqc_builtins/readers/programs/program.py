@@ -22,13 +22,14 @@ _CONSTANT = re.compile(f"{ONE}|Constant|__dummy|ONE_VAR_CONSTANT|..ObjOffset")
 Terms = defaultdict[tuple[str, ...], float]
 
 
-def read_program(path: str) -> Model:
+def read_program(path: str, *, integer_bound: int | None = None) -> Model:
     """Read an LP or MPS file, compressed or not, recognised by content.
 
     Variables keep their names, and the order in which the file first mentions them.
 
     Args:
         path: The file.
+        integer_bound: As in `Program.to_model`.
 
     Returns:
         Its model, rewritten in bits.
@@ -40,7 +41,7 @@ def read_program(path: str) -> Model:
     copy = (copy_mps if is_mps(text) else copy_lp)(path, text)
     found = _run_scip(copy)
     try:
-        return _program(copy, found).to_model()
+        return _program(copy, found).to_model(integer_bound=integer_bound)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 
