@@ -21,10 +21,11 @@ def expand(
 ) -> list[Point]:
     """The grid's points. Each experiment that is swept over brings its own sweep along."""
     given = _axes(loader, arguments)
+    # Also those with one value: an experiment may choose the launcher that an override configures.
     outer = {
         key: values
         for key, values in (_axes(loader, _overrides(params)) | given).items()
-        if len(values) > 1 and key not in KINDS and loader.get_group_options(key.lstrip("+"))
+        if key not in KINDS and loader.get_group_options(key.lstrip("+"))
     }
     points: list[Point] = []
     for choice in _combinations(outer):

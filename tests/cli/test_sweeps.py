@@ -4,6 +4,8 @@ import signal
 import pytest
 from shell import OFF, cli, lay_out, mlflow_runs, results
 
+from framework import load
+
 SWEEP = ["-m", "seed=0,1,2", "ansatz=layered", "instances=4", "evaluations=40"]
 # It has a solver of its own, so that every kind of worker has to start one.
 SWEEP += ["problem=tsp", "problem.cities=3"]
@@ -163,3 +165,14 @@ def test_the_papers_experiment_has_13_jobs_and_a_report(tmp_path):
     assert sorted(line["parameters"] for line in lines) == [9] * 2 + [24] * 8 + [36] * 8 + [48] * 8
     page = cli(tmp_path, "report", sweep_folder(tmp_path)).stdout.strip()
     assert "62.91" in (tmp_path / page).read_text()
+
+
+@pytest.mark.parametrize("methods", ["branch", "branch,untrained"])
+def test_an_experiments_inner_sweeps_hold_with_its_launcher_set_and_with_one_choice(
+    methods, in_process
+):
+    few = "problem=portfolio", "instances=1", "+qaoa_training=exact", f"+qaoa_method={methods}"
+    in_process("experiment=qaoa", "hydra.launcher.n_jobs=1", *few, "hydra.sweep.dir=out", OFF)
+    found = [(one.ansatz, one.parameters) for one in load("out") if one.final_shots is None]
+    assert found[:3] == [("qaoa", 2), ("qaoa", 6), ("qaoa", 12)]
+    assert len(found) == 3 + methods.count(",")
