@@ -36,12 +36,13 @@ def model_digest(model: Model) -> str:
     """A hash of a model's names and numbers."""
     master, more = master_of(model), list[Any]()
     if own := model.recourse:
-        more = [own.costs, own.bounds, own.sides]
+        more = [own.costs, own.bounds, own.sides, own.whole]
         for matrix in (own.on_bits.sorted_indices(), own.on_continuous.sorted_indices()):
             more += [matrix.indptr.astype("i8"), matrix.indices.astype("i8"), matrix.data]
     cost = master.objective
     digest = hashlib.sha256(repr((model.variables, model.sense, cost.offset)).encode())
-    for array in (cost.pairs, cost.coefficients, *rows_as_given(master), *more):
+    arrays: list[Any] = [cost.pairs, cost.coefficients, *rows_as_given(master), *more]
+    for array in arrays:
         digest.update(repr(array.shape).encode() + array.tobytes())
     return digest.hexdigest()
 

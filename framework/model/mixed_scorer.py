@@ -45,8 +45,8 @@ class _Cuts:
     def solve(self, bits: Floats, *, cutting: bool) -> float:
         value = self.function(bits)
         if cutting and self._floor < value < math.inf:
-            slopes = self.function.slopes()
-            self._new.append(np.append(slopes[self._linked], value - slopes @ bits))
+            slopes, constant = self.function.cut(bits)
+            self._new.append(np.append(slopes[self._linked], constant))
         return value
 
     def bounds(self, points: Floats) -> Floats:

@@ -265,6 +265,7 @@ class Recourse:
         on_bits: A, as a SciPy sparse array.
         on_continuous: B, likewise.
         sides: l and u.
+        whole: Which y must be whole. None is, unless `complete_integers` was asked for.
 
     They are its attributes too.
     """
@@ -275,6 +276,7 @@ class Recourse:
     on_bits: Any
     on_continuous: Any
     sides: Floats
+    whole: NDArray[np.bool_]
 
 
 def _is_pair(key: Any) -> bool:

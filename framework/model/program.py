@@ -129,12 +129,16 @@ class Program:
         name = name or f"SOS {len(self._written.sos) + 1}"
         self._written.sos.append((name, [*dict.fromkeys(map(self._index, names))]))
 
-    def to_model(self, *, integer_bound: int | None = None) -> Model:
+    def to_model(
+        self, *, integer_bound: int | None = None, complete_integers: bool = False
+    ) -> Model:
         """Rewrite the program as bits and linear rows.
 
         Args:
             integer_bound: An integer whose bound cannot be proved is assumed to lie within ± this.
                 By default its bound comes from the linear relaxation.
+            complete_integers: Whether integers that are not binary are completed classically, as
+                continuous variables are. That suits flows and loads that follow from the bits.
 
         Returns:
             A model whose `cost`, `values` and `broken` speak of the program's own variables.
@@ -145,7 +149,7 @@ class Program:
         """
         given = self._written  # The model gets lists of its own, as more may be added to these.
         own = replace(given, variables=[*given.variables], rows=[*given.rows], sos=[*given.sos])
-        own.integer_bound = integer_bound
+        own.integer_bound, own.complete_integers = integer_bound, complete_integers
         try:
             with naming_conflict(lambda: own, _SECONDS_TO_EXPLAIN):
                 return rewrite(own)

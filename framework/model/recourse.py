@@ -10,11 +10,13 @@ x, so the duals π at one x̄ give a *cut* that holds at every x:
 
     Q(x) ≥ Q(x̄) − π · A (x − x̄).
 
-All this is classical.
+If some y must be whole and the linear program leaves one fractional, HiGHS's branch and bound takes
+over for that x. The cuts still hold. All this is classical.
 
 Attributes:
     _MAX_COST: Costs are scaled up until the least is 1, or the largest is this. HiGHS's tolerances
         are absolute.
+    _WHOLE: A value this near to a whole number is one.
 """
 
 import math
@@ -28,6 +30,7 @@ from framework.model.linear import linear_program, minimum
 from framework.model.model import Model, Recourse
 
 _MAX_COST = 1e8
+_WHOLE = 1e-7
 
 
 def master_of(model: Model) -> Model:
@@ -40,6 +43,8 @@ def always_completes(recourse: Recourse) -> bool:
 
     A variable with only one row may follow x, and so widens that row.
     """
+    if recourse.whole.any():
+        return False
     a, b = recourse.on_bits, recourse.on_continuous.tocsc()
     alone = np.diff(b.indptr) == 1
     sides = recourse.sides - [a.minimum(0).sum(axis=1), a.maximum(0).sum(axis=1)]
@@ -71,28 +76,47 @@ class ValueFunction:
         wanted = min(1 / sizes.min(), _MAX_COST / sizes.max()) if len(sizes) and not elastic else 1
         self._scale = 2.0 ** round(math.log2(wanted))
         self._linked = np.flatnonzero(np.diff(recourse.on_bits.indptr)).astype(np.int32)
+        self._whole = np.flatnonzero(recourse.whole & (not elastic)).astype(np.int32)
         self._sides = recourse.sides[:, self._linked]
         self._on_bits = recourse.on_bits[self._linked]
         self._transposed = (recourse.on_bits.T / -self._scale).tocsr()
 
     def __call__(self, bits: Floats) -> float:
         """The value at x, from the last basis. It is infinite if no y fits."""
-        self._highs.changeRowsBounds(
-            len(self._linked), self._linked, *(self._sides - self._on_bits @ bits)
-        )
-        self.solved += 1
-        return minimum(self._highs) / self._scale
+        sides = self._sides - self._on_bits @ bits
+        self._highs.changeRowsBounds(len(self._linked), self._linked, *sides)
+        self.solved, self._last = self.solved + 1, self._highs
+        self._value = value = minimum(self._highs) / self._scale
+        if len(self._whole) and value < math.inf:
+            found = self.values()[self._whole]
+            if np.abs(found - found.round()).max() > _WHOLE:
+                self._last = self._branching
+                self._last.changeRowsBounds(len(self._linked), self._linked, *sides)
+                return minimum(self._last) / self._scale
+        return value
 
-    def slopes(self) -> Floats:
-        """−π · A of the last solution."""
-        return self._transposed @ np.array(self._highs.getSolution().row_dual)
+    def cut(self, bits: Floats) -> tuple[Floats, float]:
+        """The slopes and the constant of the cut at the last x, which is `bits`."""
+        slopes = self._transposed @ np.array(self._highs.getSolution().row_dual)
+        return slopes, self._value - slopes @ bits
 
     def values(self) -> Floats:
         """y of the last solution."""
-        return np.array(self._highs.getSolution().col_value[: len(self._recourse.costs)])
+        return np.array(self._last.getSolution().col_value[: len(self._recourse.costs)])
+
+    @cached_property
+    def _branching(self) -> Any:
+        highs = self._program()
+        highs.changeColsIntegrality(len(self._whole), self._whole, np.ones(len(self._whole), "u1"))
+        for name, value in {"solver": "choose", "presolve": "on", "mip_rel_gap": 0.0}.items():
+            highs.setOptionValue(name, value)
+        return highs
 
     @cached_property
     def _highs(self) -> Any:
+        return self._program()
+
+    def _program(self) -> Any:
         from scipy import sparse
 
         own = self._recourse

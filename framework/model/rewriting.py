@@ -30,9 +30,10 @@ def rewrite(written: Written) -> Model:
         steps, continuous = remove_continuous(work, by_integers_only=True)
     bound_integers(work)
     refuse_unbounded(work)
+    whole = _leave_integers(work) if written.complete_integers else []
     added = bound_the_rest(work)
     bits = Encoding(work)
-    splitter = Splitter(work, continuous, bits) if continuous else None
+    splitter = Splitter(work, continuous, whole, bits) if continuous or whole else None
     rows = [constraint for row in work.rows for constraint in bits.constraints(row)]
     rows += [bits.at_most_one(*named) for named in work.sos]
     if written.has_helpers:  # Each variable that they define has left a row without bounds.
@@ -67,6 +68,21 @@ def _working_copy(written: Written) -> Written:
             "it is a linear program, HiGHS or scipy.optimize.linprog solves it directly."
         )
     return work
+
+
+def _leave_integers(model: Written) -> list[int]:
+    """Keep those that are wider than a bit, and in linear terms alone, off the qubits."""
+    held, variables = model.nonlinear(), model.variables
+    left = [
+        v for v, one in enumerate(variables) if one.integer and not one.is_binary and v not in held
+    ]
+    for v in left:
+        variables[v].integer = False
+    if not any(one.integer for one in variables):
+        raise InputError(
+            "with complete_integers, no variable is left for the circuit. Turn it off."
+        )
+    return left
 
 
 def _fix_unused(model: Written) -> None:

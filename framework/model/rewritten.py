@@ -186,7 +186,10 @@ class Mixed(Rewritten):
             function = ValueFunction(self.recourse)
             if not (fits := function(bits.astype(float)) < np.inf):
                 (function := ValueFunction(self.recourse, elastic=True))(bits.astype(float))
-            self._completed = {bits.tobytes(): (fits, function.values().tolist())}
+            found = zip(function.values().tolist(), self.recourse.whole & fits, strict=True)
+            self._completed = {
+                bits.tobytes(): (fits, [round(v) if whole else v for v, whole in found])
+            }
         return self._completed[bits.tobytes()]
 
 

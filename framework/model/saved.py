@@ -11,6 +11,9 @@ from framework.model.rewritten import Rewritten
 from framework.model.rows import Constraint, Derived, as_given, data_error
 from framework.model.written import Polynomial, PolynomialRow, Variable, Written
 
+# These are left out unless they are set, as earlier versions hashed the data without them.
+_OPTIONS = "integer_bound", "complete_integers"
+
 
 def to_data(model: Model) -> dict[str, Any]:
     """A rewritten model is kept as it was written. An infinite bound is null."""
@@ -26,7 +29,7 @@ def to_data(model: Model) -> dict[str, Any]:
                 [row.name, [*row.terms.items()], *_bounds(row), row.when] for row in written.rows
             ],
             "sos": written.sos,
-        } | ({"integer_bound": written.integer_bound} if written.integer_bound else {})
+        } | {key: vars(written)[key] for key in _OPTIONS if vars(written)[key]}
     cost = model.objective
     return {
         "sense": model.sense,
@@ -55,10 +58,8 @@ def from_data(data: dict[str, Any]) -> Model:
         PolynomialRow(name, _polynomial(terms), *_span(*span), when and tuple(when))
         for name, terms, *span, when in data["rows"]
     ]
-    objective = _polynomial(data["objective"])
-    return rewrite(
-        Written(data["sense"], variables, objective, rows, data["sos"], data.get("integer_bound"))
-    )
+    objective, options = _polynomial(data["objective"]), {k: data[k] for k in _OPTIONS if k in data}
+    return rewrite(Written(data["sense"], variables, objective, rows, data["sos"], **options))
 
 
 def _row_data(row: Constraint) -> list[Any]:

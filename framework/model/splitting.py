@@ -20,13 +20,15 @@ class Splitter:
     """Takes the continuous terms out of a working copy, whose integers `bits` spells.
 
     Attributes:
-        continuous: The variables of the recourse, in its order.
+        continuous: The variables of the recourse, in its order. The last must be `whole`.
         inferred: The rows on bits that follow from the bounds of those.
     """
 
-    def __init__(self, model: Written, continuous: list[int], bits: Encoding) -> None:
-        self._model, self._bits, self.continuous = model, bits, continuous
-        self._places = {v: at for at, v in enumerate(continuous)}
+    def __init__(
+        self, model: Written, continuous: list[int], whole: list[int], bits: Encoding
+    ) -> None:
+        self._model, self._bits, self.continuous = model, bits, continuous + whole
+        self._places, self._whole = {v: at for at, v in enumerate(self.continuous)}, len(whole)
         self._on_bits, self._on_continuous = list[Polynomial](), list[Polynomial]()
         self._sides: list[tuple[float, float]] = []
         self.inferred: list[Constraint] = []
@@ -55,6 +57,7 @@ class Splitter:
             scaled @ as_matrix(self._on_bits, len(master.variables)),
             scaled @ own,
             np.reshape(self._sides, (-1, 2)).T * scales,
+            np.arange(size) >= size - self._whole,
         )
 
     @cached_property

@@ -43,7 +43,7 @@ def refuse_unbounded(model: Written) -> None:
     Only variables in linear terms alone may move. The data are rational, so some multiple of the
     ray is whole.
     """
-    variables, held = model.variables, _nonlinear(model)
+    variables, held = model.variables, model.nonlinear()
     steps = [
         (-1.0 * (one.lower == -math.inf), 1.0 * (one.upper == math.inf))
         if v not in held
@@ -77,7 +77,7 @@ def bound_the_rest(model: Written) -> list[AddedBound]:
     added: list[AddedBound] = []
     if not _open_sides(model):
         return added
-    relaxed, held, uses = Relaxed(model), _nonlinear(model), defaultdict(list)
+    relaxed, held, uses = Relaxed(model), model.nonlinear(), defaultdict(list)
     for row in model.rows:
         for key in row.terms:
             uses[key].append(row)
@@ -118,12 +118,6 @@ def _open_sides(model: Written) -> list[tuple[int, int]]:
         for way, bound in ((-1, one.lower), (1, one.upper))
         if way * bound >= MAX_EXACT / 2
     ]
-
-
-def _nonlinear(model: Written) -> set[int]:
-    polynomials = model.objective, *(row.terms for row in model.rows)
-    held = {v for terms in polynomials for key in terms if len(key) > 1 for v in key}
-    return held.union(*(members for _, members in model.sos))
 
 
 def _most_asked(model: Written, relaxed: Relaxed, row: PolynomialRow, v: int, way: int) -> float:

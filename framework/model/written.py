@@ -74,7 +74,8 @@ class PolynomialRow:
 class Written:
     """`sos` holds named sets of variables, of which at most one is not 0.
 
-    `integer_bound` is the size to assume for an integer whose bound cannot be proved.
+    `integer_bound` is the size to assume for an integer whose bound cannot be proved. With
+    `complete_integers`, integers that are not binary go with the continuous variables if they can.
     """
 
     sense: str
@@ -83,6 +84,7 @@ class Written:
     rows: list[PolynomialRow] = field(default_factory=list)
     sos: list[tuple[str, list[int]]] = field(default_factory=list)
     integer_bound: int | None = None
+    complete_integers: bool = False
 
     @property
     def sign(self) -> int:
@@ -91,6 +93,12 @@ class Written:
     @property
     def has_helpers(self) -> bool:
         return any(variable.helper for variable in self.variables)
+
+    def nonlinear(self) -> set[int]:
+        """The variables that are in a product or a set."""
+        polynomials = self.objective, *(row.terms for row in self.rows)
+        held = {v for terms in polynomials for key in terms if len(key) > 1 for v in key}
+        return held.union(*(members for _, members in self.sos))
 
     def working_copy(self) -> "Written":
         """One that rewriting may change."""

@@ -7,7 +7,7 @@ Attributes:
         guided shots are feasible. More rescues more tight models, and spends time on compiling.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -26,20 +26,17 @@ class AutoAnsatz(Guided):
     """guided, but feasible where guided has dead ends and the model is small or very tight."""
 
     def build(self, instance: Instance) -> Plan:
-        return self.rebuild(instance, 2)
+        return self.rebuild(instance, 3)
 
     def rebuild(self, instance: Instance, revision: int) -> Plan:
-        """The plan as it was at a `revision`. One that is the same at both says 1."""
+        """The plan as it was at a `revision`. It says the first revision that gives it."""
         small = len(instance.model.variables) <= _FEW_VARIABLES
         if own := own_guided(instance) or (own_feasible(instance) if small else None):
             return self.plan(own)
-        if (
-            revision > 1
-            and not (small or instance.model.recourse)
-            and (fitted := _fitted(instance.model))
-        ):
-            return replace(self.plan(fitted), revision=2)
-        guided = self.plan(general_guided(instance))
+        large = not (small or instance.model.recourse)  # The fitted circuits read a quadratic.
+        if revision > 1 and large and (fitted := _fitted(instance.model)):
+            return self.plan(fitted)
+        guided = self.plan(general_guided(instance, fitted=revision > 2 and large))
         if not guided.dead_ends:
             return guided
         feasible = _count_feasible_shots(instance.model, guided)

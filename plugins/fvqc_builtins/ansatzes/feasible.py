@@ -17,7 +17,11 @@ class Synthesized:
         lean, words = self.synthesis == "lean", built.words + (", with XY mixers" if xy else "")
         circuit = built.circuit.synthesize(lean=lean, reuse_ancilla=self.reuse_ancilla, xy=xy)
         return Plan(
-            circuit, construction=words, solutions=built.solutions, dead_ends=built.dead_ends
+            circuit,
+            construction=words,
+            solutions=built.solutions,
+            dead_ends=built.dead_ends,
+            revision=built.revision,
         )
 
 

@@ -21,8 +21,8 @@ def own_guided(instance: Instance) -> Construction | None:
     return None if circuit is None else Construction(circuit, "guided, cheapest candidate first")
 
 
-def general_guided(instance: Instance) -> Construction:
+def general_guided(instance: Instance, *, fitted: bool = False) -> Construction:
     """The circuit of `constructions.general`, which takes any model."""
     from fvqc_builtins.constructions.general import guide_model
 
-    return guide_model(instance.model)
+    return guide_model(instance.model, fitted=fitted)

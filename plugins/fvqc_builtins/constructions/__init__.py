@@ -15,6 +15,7 @@ class Construction(NamedTuple):
         compiled: Whether the compiler made it, which has to choose an order of the variables.
         guarded: Whether it has guards, whose even probabilities are only estimates.
         dead_ends: Whether a shot can be infeasible.
+        revision: The first `Plan.revision` of `auto` that gives it.
     """
 
     circuit: BranchingCircuit
@@ -23,3 +24,4 @@ class Construction(NamedTuple):
     compiled: bool = False
     guarded: bool = False
     dead_ends: bool = False
+    revision: int = 1

@@ -59,13 +59,23 @@ def locate_exactly(
 
 def assign(circuit: BranchingCircuit, x: Sequence[Qubits], costs: Floats) -> list[int]:
     """A job stops only at a free worker. Returns the ancillas that say who is busy."""
-    busy, token = [circuit.ancilla() for _ in x[0]], circuit.ancilla()
     # Jobs that lose most by missing their cheapest worker choose first.
     cheapest = np.sort(costs, axis=1)[:, :_REGRET_CANDIDATES]
-    for job in _cheapest_first(cheapest[:, 0] - cheapest.mean(axis=1)):
-        stops = {worker: circuit.angle(start=0.5) for worker in _cheapest_first(costs[job])}
-        _place(circuit, x[job], stops, busy, token, circuit.ancilla(), when=[])
-        _mark(circuit, x[job], busy)
+    jobs = _cheapest_first(cheapest[:, 0] - cheapest.mean(axis=1))
+    return assign_in_order(
+        circuit, [x[job] for job in jobs], costs[jobs], np.full(costs.shape, 0.5)
+    )
+
+
+def assign_in_order(
+    circuit: BranchingCircuit, x: Sequence[Qubits], costs: Floats, starts: Floats
+) -> list[int]:
+    """Likewise, with the jobs in the given order. `starts[j][k]` is for j's kth cheapest."""
+    busy, token = [circuit.ancilla() for _ in x[0]], circuit.ancilla()
+    for job, row, own in zip(x, costs, starts.tolist(), strict=True):
+        stops = {i: circuit.angle(start=p) for i, p in zip(_cheapest_first(row), own, strict=True)}
+        _place(circuit, job, stops, busy, token, circuit.ancilla(), when=[])
+        _mark(circuit, job, busy)
     return busy
 
 

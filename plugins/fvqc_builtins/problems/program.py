@@ -1,6 +1,7 @@
 """Any model with discrete variables, from a file."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -17,18 +18,25 @@ class ProgramFile:
     integer_bound: int | None = option(
         None, "The bound to assume for an integer if none can be proved.", minimum=1, since="0.3.0"
     )
+    complete_integers: bool = option(
+        False, "Set integers that are not binary classically, as continuous ones.", since="0.3.0"
+    )
 
     def create(self, rng: np.random.Generator) -> Instance:
         if self.file is None:
             raise InputError(
                 "problem=program needs a model. Set problem.file to an LP or MPS file."
             )
-        return ProgramInstance(str(self.file), self.integer_bound)
+        return ProgramInstance(
+            str(self.file),
+            integer_bound=self.integer_bound,
+            complete_integers=self.complete_integers,
+        )
 
 
 class ProgramInstance(Instance):
-    def __init__(self, file: str, integer_bound: int | None = None) -> None:
-        super().__init__(readers.read_program(file, integer_bound=integer_bound))
+    def __init__(self, file: str, **options: Any) -> None:
+        super().__init__(readers.read_program(file, **options))
         self._file = file
 
     def describe_input(self) -> list[str]:

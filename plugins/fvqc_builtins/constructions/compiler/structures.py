@@ -56,6 +56,23 @@ def _add_product(circuit: BranchingCircuit, part: Part) -> BuiltPart | None:
 
 
 def _add_bipartite(circuit: BranchingCircuit, part: Part) -> BuiltPart | None:
+    if (found := _read_bipartite(part)) is None:
+        return None
+    picks, links, cliques = found
+    if cliques:
+        return _add_assignment(circuit, picks, links, cliques)
+    return _add_facilities(circuit, picks, links)
+
+
+def read_assignment(part: Part) -> list[list[int]] | None:
+    """Each job's variable for each worker, if the rows say no more than that."""
+    found = _read_bipartite(part)
+    return _as_table(found[0], found[2]) if found and found[2] and not found[1] else None
+
+
+def _read_bipartite(
+    part: Part,
+) -> tuple[list[PackingRow], dict[int, int], set[tuple[int, ...]]] | None:
     """Equations that each pick from variables x of their own, tied by cliques and links x ≤ y."""
     known = set(part.rows)
     picks = [
@@ -75,12 +92,8 @@ def _add_bipartite(circuit: BranchingCircuit, part: Part) -> BuiltPart | None:
         nothing_else = {row.literals for row in rest} == {row.literals for row in crossing}
         if not (square and partition and nothing_else):
             return None
-    if (ties := read_links(rest, x)) is None:
-        return None
-    links, cliques = ties
-    if cliques:
-        return _add_assignment(circuit, picks, links, cliques)
-    return _add_facilities(circuit, picks, links)
+    ties = read_links(rest, x)
+    return None if ties is None else (picks, *ties)
 
 
 def read_links(
@@ -121,13 +134,8 @@ def _add_facilities(
     return BuiltPart("the paper's facility circuit", None)
 
 
-def _add_assignment(
-    circuit: BranchingCircuit,
-    jobs: list[PackingRow],
-    links: dict[int, int],
-    cliques: set[tuple[int, ...]],
-) -> BuiltPart | None:
-    """Assignment, or shift scheduling if each worker has a y."""
+def _as_table(jobs: list[PackingRow], cliques: set[tuple[int, ...]]) -> list[list[int]] | None:
+    """A row for each job and a column for each worker's clique, if every pair has one variable."""
     workers = sorted(cliques)
     n, m = len(workers), len(jobs)
     owner = {v: worker for worker, members in enumerate(workers) for v in members}
@@ -138,13 +146,25 @@ def _add_assignment(
             return None
     if m > n:
         raise infeasible(f"its rows assign {m} jobs to {n} workers, who take at most one each")
-    x = [sorted(job.literals, key=owner.__getitem__) for job in jobs]
+    return [sorted(job.literals, key=owner.__getitem__) for job in jobs]
+
+
+def _add_assignment(
+    circuit: BranchingCircuit,
+    jobs: list[PackingRow],
+    links: dict[int, int],
+    cliques: set[tuple[int, ...]],
+) -> BuiltPart | None:
+    """Assignment, or shift scheduling if each worker has a y."""
+    if (x := _as_table(jobs, cliques)) is None:
+        return None
+    n, m = len(cliques), len(jobs)
     if not links:
         forwarding.assign(circuit, x)
         name = "permutation" if n == m else "assignment"
         return BuiltPart(f"the paper's {name} circuit", math.perm(n, m))
-    y = [links[members[0]] for members in workers]
-    if len(set(y)) < n or links != {v: y[worker] for v, worker in owner.items()}:
+    y = [links[v] for v in x[0]]
+    if len(set(y)) < n or links != {v: y[worker] for job in x for worker, v in enumerate(job)}:
         return None
     forwarding.schedule(circuit, x, y)
     return BuiltPart("the paper's shift circuit", math.perm(n, m) * 2 ** (n - m))

@@ -24,7 +24,8 @@ The steps, after presolve:
    `exploration` says how near.
 4. `gates` writes the circuit, with the counters of `loads`.
 
-`guide_choice` and `couplings` write other gates, for two kinds of model that `auto` looks for.
+`guide_choice`, `couplings`, `permutations` and `bins` serve four kinds of model that `auto` looks
+for.
 
 Attributes:
     _MAX_CHOICE_ANGLES: Those of `guide_choice`, unless the cost has even more terms. More spare
@@ -36,7 +37,9 @@ import math
 from framework import Model
 from fvqc_builtins.constructions import Construction
 from fvqc_builtins.constructions.compiler.presolve import presolve, start_circuit
+from fvqc_builtins.constructions.general.bins import plan_first_fit
 from fvqc_builtins.constructions.general.gates import add_decisions
+from fvqc_builtins.constructions.general.permutations import guide_permutation
 from fvqc_builtins.constructions.general.relaxation import Relaxation
 from fvqc_builtins.constructions.general.roles import find_roles
 from fvqc_builtins.constructions.general.warm_start import plan_decisions
@@ -44,15 +47,23 @@ from fvqc_builtins.constructions.general.warm_start import plan_decisions
 _MAX_CHOICE_ANGLES = 250_000
 
 
-def guide_model(model: Model) -> Construction:
+def guide_model(model: Model, *, fitted: bool = False) -> Construction:
     """The circuit, and whether it may have dead ends.
+
+    Args:
+        fitted: Whether a permutation or alike bins get their own circuit, of revision 3.
 
     Raises:
         InputError: If fixing variables, or the relaxation, shows the model to be infeasible.
     """
     fixed, _, parts = presolve(model)
     rows = [row for part in parts for row in part.rows]
+    if fitted and len(parts) == 1 and (permutation := guide_permutation(model, parts[0])):
+        return permutation._replace(revision=3)
     circuit, roles = start_circuit(model, fixed), find_roles(model, fixed, rows)
+    if fitted and roles.activators and (first_fit := plan_first_fit(model, roles)):
+        words, dead_ends = "guided, first fit decreasing", add_decisions(circuit, roles, first_fit)
+        return Construction(circuit, words, dead_ends=dead_ends, revision=3)
     decisions = plan_decisions(roles, Relaxation(model, fixed, rows))
     dead_ends = add_decisions(circuit, roles, decisions)
     return Construction(circuit, "guided by the rows, from the LP relaxation", dead_ends=dead_ends)
@@ -81,4 +92,4 @@ def guide_choice(model: Model) -> Construction | None:
         [one.variable for one in decisions], count, start=[one.start for one in decisions]
     )
     words = "a choice of d among n, from the LP relaxation"
-    return Construction(circuit, words, math.comb(size, count))
+    return Construction(circuit, words, math.comb(size, count), revision=2)

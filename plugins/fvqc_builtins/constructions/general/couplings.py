@@ -67,7 +67,7 @@ def guide_by_couplings(model: Model) -> Construction | None:
             start = min(max(float(expit(-change / temperature)), floor), 1 - floor)
             angle = circuit.angle(start=start, scale=-2 if parents else 1)
             circuit.branch(v, angle=angle, **given(list(literals)))
-    return Construction(circuit, "guided by the cost's couplings", 2**size)
+    return Construction(circuit, "guided by the cost's couplings", 2**size, revision=2)
 
 
 def _families(couplings: Couplings) -> Iterator[tuple[int, list[int]]]:

@@ -22,7 +22,9 @@ _CONSTANT = re.compile(f"{ONE}|Constant|__dummy|ONE_VAR_CONSTANT|..ObjOffset")
 Terms = defaultdict[tuple[str, ...], float]
 
 
-def read_program(path: str, *, integer_bound: int | None = None) -> Model:
+def read_program(
+    path: str, *, integer_bound: int | None = None, complete_integers: bool = False
+) -> Model:
     """Read an LP or MPS file, compressed or not, recognised by content.
 
     Variables keep their names, and the order in which the file first mentions them.
@@ -30,6 +32,7 @@ def read_program(path: str, *, integer_bound: int | None = None) -> Model:
     Args:
         path: The file.
         integer_bound: As in `Program.to_model`.
+        complete_integers: Likewise.
 
     Returns:
         Its model, rewritten in bits.
@@ -41,7 +44,9 @@ def read_program(path: str, *, integer_bound: int | None = None) -> Model:
     copy = (copy_mps if is_mps(text) else copy_lp)(path, text)
     found = _run_scip(copy)
     try:
-        return _program(copy, found).to_model(integer_bound=integer_bound)
+        return _program(copy, found).to_model(
+            integer_bound=integer_bound, complete_integers=complete_integers
+        )
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 
