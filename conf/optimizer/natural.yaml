@@ -6,3 +6,4 @@ defaults:
 elite: 0.05
 step: 0.2
 patience: 30
+whole_budget: false

@@ -62,6 +62,7 @@ class Objective:
 
     Attributes:
         circuit: The circuit being trained.
+        bound: The plan's. A shot with this energy is optimal, if it is feasible.
         remaining: The evaluations left.
         noisy: Whether a shot may be one that the circuit cannot give.
         trace: The value of each evaluation so far.
@@ -86,7 +87,7 @@ class Objective:
     ) -> None:
         from framework.model.scoring import scorer_of
 
-        self.circuit = plan.circuit
+        self.circuit, self.bound = plan.circuit, plan.bound
         self.remaining = evaluations
         self.noisy = sampler.noisy
         self.trace: list[float] = []

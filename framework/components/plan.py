@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
@@ -29,6 +30,7 @@ class Plan:
         dead_ends: Whether a circuit that aims at feasible solutions can miss, even without noise.
         revision: Which form of the construction this is, for an ansatz that has `rebuild`. A
             result records the first plan's, outside its id.
+        bound: No feasible solution has a lower sign · cost, as a relaxation may have shown.
     """
 
     circuit: Circuit
@@ -39,6 +41,7 @@ class Plan:
     then: Callable[[Floats], Plan] | None = None
     dead_ends: bool = False
     revision: int = 1
+    bound: float = -math.inf
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,26 +1,29 @@
 """Why a model is infeasible: an irreducible infeasible subsystem (IIS) of its rows and bounds.
 
-Those conflict, in whole numbers, and without any one of them the rest can be met. SCIP finds them
-by Chinneck's additive method and deletion filter ("Feasibility and infeasibility in optimization",
-2008). That a variable is binary counts as its type, and not as a bound.
+Those conflict, in whole numbers, and without any one of them the rest can be met. The deletion
+filter (Chinneck and Dravnieks, ORSA Journal on Computing 3, 157, 1991) leaves out one after another
+for as long as SCIP still finds the rest infeasible, here in groups that halve. SCIP 10's own finder
+can return a set that is empty or not irreducible. That a variable is binary counts as its type.
 
 Attributes:
     _MOST_NAMED: A message lists so many. More would hide its last sentence.
-    _SHARE: SCIP gets this share of the time, and the rest is for handing over what it has.
+    _SHARE: The filter gets this share of the time, and the rest is for handing over what it has.
+    _ONE_TEST: One test gets this share of the time that is left, so that none ends the search.
 """
 
 import math
-import re
+import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from typing import Any
+from contextlib import contextmanager, suppress
+from dataclasses import replace
 
 from framework.errors import Infeasible
 from framework.forked import Forked
-from framework.model.written import Written
+from framework.model.written import PolynomialRow, Written
 
 _MOST_NAMED = 40
 _SHARE = 0.8
+_ONE_TEST = 0.5
 
 
 class Explained(Infeasible):
@@ -48,53 +51,65 @@ def naming_conflict(written: Callable[[], Written], seconds: float) -> Iterator[
 
 def explain(message: str, written: Written, seconds: float) -> str:
     """The `message` that a model is infeasible, with its conflict in place of its advice."""
+    with suppress(Exception):  # SCIP raises no narrower kind. The plain message still holds.
+        return _conflict(written, _SHARE * seconds, f"{message[0]}he model") or message
+    return message
+
+
+def _conflict(written: Written, seconds: float, subject: str) -> str | None:
     from framework.model.statement import Statement
 
+    work, deadline = _with_bounds_as_rows(written), time.monotonic() + min(seconds, 1e9)
+    names = [row.name or f"row {at + 1}" for at, row in enumerate(work.rows)]
+    names += [name for name, _ in work.sos]
+
+    def status(kept: set[int]) -> str:
+        if (left := deadline - time.monotonic()) <= 0:
+            return "timelimit"
+        rows = [row for at, row in enumerate(work.rows) if at in kept]
+        sets = [one for at, one in enumerate(work.sos, len(work.rows)) if at in kept]
+        part = replace(work, rows=rows, sos=sets)
+        scip = Statement(part, {}, lambda row: row.error(written.variables)).scip
+        scip.setParam("limits/time", _ONE_TEST * left)
+        scip.optimize()
+        return scip.getStatus()
+
+    whole = status(kept := set(range(len(names))))
+    if whole == "optimal" and any(
+        v.integer and v.upper - v.lower == math.inf for v in written.variables
+    ):
+        return (
+            f"{subject} has solutions, but none within the bounds that were assumed for its "
+            "integers. Give them bounds, or raise problem.integer_bound."
+        )
+    if whole != "infeasible":
+        return None
+    # The bounds go last, as they make the other tests easier.
+    groups, sure = [range(len(written.rows), len(names)), range(len(written.rows))], True
+    while groups:
+        if (found := status(rest := kept.difference(group := groups.pop()))) == "infeasible":
+            kept = rest
+        elif len(group) > 1:
+            groups += [group[len(group) // 2 :], group[: len(group) // 2]]
+        else:
+            sure &= found == "optimal" or not group
+    listed = ", ".join(names[at] for at in sorted(kept)[:_MOST_NAMED])
+    listed += f", and {len(kept) - _MOST_NAMED:,} more" * (len(kept) > _MOST_NAMED)
+    if (count := len(kept)) == 1:
+        return f"{subject} is infeasible: {listed} can never hold. Correct or remove it."
+    how = "none can be spared" if sure else "fewer may, but time ran out"
+    return f"{subject} is infeasible. These {count} conflict, and {how}: {listed}. Relax one."
+
+
+def _with_bounds_as_rows(written: Written) -> Written:
     work = written.working_copy()
-    scip = Statement(work, {}, lambda row: row.error(work.variables)).scip
-    limit = min(_SHARE * seconds, 1e9)
-    scip.setParams({"iis/silent": True, "iis/removebounds": True})
-    scip.setParams({"iis/time": limit, "limits/time": limit})
-    found = scip.generateIIS()
-    if not found.isSubscipInfeasible():
-        if scip.getNSols() and any(
-            v.integer and math.isinf(v.upper - v.lower) for v in work.variables
-        ):
-            return (
-                "The model has solutions, but none within the bounds that were assumed for its "
-                "integers. Give them bounds, or raise problem.integer_bound."
-            )
-        return message
-    names = _names(work, found.getSubscip())
-    listed = ", ".join(names[:_MOST_NAMED])
-    listed += f", and {len(names) - _MOST_NAMED:,} more" * (len(names) > _MOST_NAMED)
-    opening = f"{message[0]}he model is infeasible"
-    if len(names) == 1:
-        return f"{opening}: {listed} can never hold. Correct or remove it."
-    how = (
-        "none of them can be spared"
-        if found.isSubscipIrreducible()
-        else "fewer may do, but time ran out"
-    )
-    return f"{opening}. These {len(names):,} conflict, and {how}: {listed}. Relax or remove one."
-
-
-def _names(written: Written, subsystem: Any) -> list[str]:
-    """Its rows and sets, and then the bounds of their variables."""
-    rows = [row.name or f"row {at + 1}" for at, row in enumerate(written.rows)]
-    rows += [name for name, _ in written.sos]
-    members = [{v for key in row.terms for v in key} for row in written.rows]
-    members += [set(own) for _, own in written.sos]
-    # An indicator is two constraints, of which one has a prefix.
-    kept = sorted({int(re.sub(r"\D", "", one.name)) for one in subsystem.getConss()})
-    names, used = [rows[at] for at in kept], set().union(*(members[at] for at in kept))
-    variables = {one.name: one for one in subsystem.getVars()}
-    for v in sorted(v for v in used if str(v) in variables):
-        one, own = variables[str(v)], written.variables[v]
-        ends = (one.getLbOriginal(), "≥", 0), (one.getUbOriginal(), "≤", 1)
-        names += [
-            f"{own.name} {sign} {bound:,.12g}"
-            for bound, sign, of_type in ends
-            if abs(bound) < 1e20 and not (own.is_binary and bound == of_type)
-        ]
-    return names
+    for v, one in enumerate(work.variables):
+        of_type = (0, 1) if one.is_binary else (-math.inf, math.inf)
+        if one.lower > of_type[0]:
+            name = f"{one.name} ≥ {one.lower:,.12g}"
+            work.rows.append(PolynomialRow(name, {(v,): 1}, one.lower, math.inf))
+        if one.upper < of_type[1]:
+            name = f"{one.name} ≤ {one.upper:,.12g}"
+            work.rows.append(PolynomialRow(name, {(v,): 1}, -math.inf, one.upper))
+        one.lower, one.upper = of_type
+    return work

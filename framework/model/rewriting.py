@@ -54,6 +54,10 @@ def rewrite(written: Written) -> Model:
     if isinstance(model, Rewritten):
         model.written, model.encoding, model.postsolve = written, bits, steps
         model.added_bounds = added
+    elif not all(variable.is_binary for variable in written.variables):
+        vars(model)["written"] = (
+            written  # Only the rows made them bits, and a conflict must say so.
+        )
     return model
 
 

@@ -195,8 +195,8 @@ class Mixed(Rewritten):
 
 def written_of(model: Model) -> Written:
     """Its variables and rows as written. A plain model's objective is left out."""
-    if isinstance(model, Rewritten):
-        return model.written
+    if written := vars(model).get("written"):
+        return written
     rows = [
         PolynomialRow(row.name, {(v,): a for v, a in row.terms.items()}, row.lower, row.upper)
         for row in model.constraints

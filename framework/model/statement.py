@@ -19,9 +19,10 @@ _SETTINGS = {"constraints/nonlinear/checkvarlocks": "d"}
 
 
 class Statement:
-    """Variable v is named "v", and row r "r". The SOS1 sets are numbered on from the rows.
+    """It has no objective yet.
 
     Args:
+        origins: Of some integers.
         error: How far a row's sum may pass its bounds.
     """
 
@@ -32,10 +33,10 @@ class Statement:
         self.scip.hideOutput()
         self.scip.setParams(_SETTINGS)
         self.x = [self._variable(v) for v in range(len(written.variables))]
-        for at, row in enumerate(written.rows):
-            self._add_row(row, error(row), str(at))
-        for at, (_, members) in enumerate(written.sos, len(written.rows)):
-            self.scip.addConsSOS1([self.x[v] for v in members], name=str(at))
+        for row in written.rows:
+            self._add_row(row, error(row))
+        for _, members in written.sos:
+            self.scip.addConsSOS1([self.x[v] for v in members])
 
     def from_origins(self, terms: Polynomial) -> tuple[Polynomial, float]:
         """The same function of the distances from the origins, and its constant."""
@@ -48,17 +49,17 @@ class Statement:
     def expression(self, terms: Polynomial, scale: float) -> Any:
         parts = [scale * a * math.prod(self.x[v] for v in key) for key, a in terms.items()]
         # SCIP takes no row without a variable.
-        return pyscipopt.quicksum(parts or [self.scip.addVar("nothing", ub=0)])
+        return pyscipopt.quicksum(parts or [self.scip.addVar(ub=0)])
 
     def _variable(self, v: int) -> Any:
         one, origin = self.written.variables[v], self.origins.get(v, 0)
         if not one.integer:
-            return self.scip.addVar(str(v), lb=one.lower, ub=one.upper)
+            return self.scip.addVar(lb=one.lower, ub=one.upper)
         lower, upper = np.ceil(one.lower) - origin, np.floor(one.upper) - origin
         kind = "B" if lower in (0, 1) and upper in (0, 1) else "I"
-        return self.scip.addVar(str(v), vtype=kind, lb=lower, ub=upper)
+        return self.scip.addVar(vtype=kind, lb=lower, ub=upper)
 
-    def _add_row(self, row: PolynomialRow, error: float, name: str) -> None:
+    def _add_row(self, row: PolynomialRow, error: float) -> None:
         terms, constant = self.from_origins(row.terms)
         scale = 2.0 ** max(0, 1 - math.frexp(max(map(abs, terms.values()), default=1))[1])
         rooms = {
@@ -69,7 +70,7 @@ class Statement:
         if row.when:
             for sign, room in rooms.items():
                 side, (switch, on) = self.expression(terms, sign * scale) <= room, row.when
-                self.scip.addConsIndicator(side, self.x[switch], activeone=bool(on), name=name)
+                self.scip.addConsIndicator(side, self.x[switch], activeone=bool(on))
         elif rooms:
             sides = -rooms[-1] if -1 in rooms else None, rooms.get(1)
-            self.scip.addCons(pyscipopt.ExprCons(self.expression(terms, scale), *sides), name)
+            self.scip.addCons(pyscipopt.ExprCons(self.expression(terms, scale), *sides))

@@ -87,7 +87,7 @@ def bound_the_rest(model: Written) -> list[AddedBound]:
             if v not in held and way * model.sign * model.objective.get((v,), 0) >= 0:
                 asked = [_most_asked(model, relaxed, row, v, way) for row in uses[v,]]
                 other = model.variables[v].lower if way > 0 else -model.variables[v].upper
-                most = max(other, *asked, *[0] * (other == -math.inf))
+                most = max([*asked, 0 if other == -math.inf else other])
                 if most < MAX_EXACT / 2:
                     added.append(_add(model, v, way, way * math.ceil(most - 1e-9), proved=True))
         if len(added) == before:

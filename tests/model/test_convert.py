@@ -61,13 +61,10 @@ def test_integers_spins_and_products_agree_with_the_mapper(sense):
     assert len(found) > 4
 
 
-@pytest.mark.parametrize(
-    ("kind", "message"), [("integer", "is an integer with no upper"), ("continuous", "is contin")]
-)
-def test_what_does_not_fit_is_named(problem, kind, message):
-    getattr(problem, f"{kind}_var")(name="odd")
+def test_what_does_not_fit_is_named(problem):
+    problem.continuous_var(name="odd")
     problem.minimize(quadratic={("odd", "a"): 1})
-    with pytest.raises(InputError, match=f'"odd" {message}'):
+    with pytest.raises(InputError, match='"odd" is continuous and is in a product'):
         from_opt_mapper(problem)
 
 

@@ -114,7 +114,6 @@ def test_pulp_without_an_objective_and_what_it_refuses(pulp, tmp_path):
     for other, message in (
         (pulp.LpVariable("a", cat="Binary"), 'Two variables are named "a"'),
         (pulp.LpVariable("c", 0, 1, "binary"), '"c" has the category "binary"'),
-        (pulp.LpVariable("c", 0, cat="Integer"), '"c" is an integer with no upper bound'),
     ):
         problem = pulp.LpProblem()
         problem += a + other >= 1
@@ -313,7 +312,7 @@ def test_dimod_with_hard_and_soft_constraints(dimod, seed, relation):
 def test_what_dimod_models_are_refused(dimod):
     refused(dimod.BinaryQuadraticModel({1: 1, "1": 2}, {}, 0, "SPIN"), "1 and '1' are the same")
     refused(dimod.Binary("a") * math.nan, "NaN")
-    refused(-dimod.Integer("n"), '"n" is an integer with no upper bound')
+    refused(-dimod.Integer("n"), 'unbounded, .* "n" can rise')
     refused(dimod.Binary("a") <= 1, "is a Le of dimod")
     cqm = dimod.ConstrainedQuadraticModel()
     cqm.add_constraint(0.5 * dimod.Binary("a") <= 0, label="half", weight=2)

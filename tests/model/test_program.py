@@ -75,11 +75,8 @@ def test_answers_come_back_in_the_users_variables(variables, rows, objective, be
 @pytest.mark.parametrize(
     ("rows", "variable", "message"),
     [
-        ([({"z": 1, "a": -2}, 0, 9), ({"z": 1, "a": 1}, 1, 9)], (0, 9, float), '"z" is continuous'),
-        ([({"z": 1, "a": -2}, -1, math.inf)], (0, 9, float), '"z" is continuous'),
-        ([({"z": 1, "a": -2}, 0, math.inf)], (*FREE, int), '"z" is an integer with no upper bound'),
-        ([], (-math.inf, 3, int), '"z" is an integer with no lower bound'),
-        ([({"z": 2}, 4.5, 5.5)], (0, 9, int), 'infeasible: no whole value of "z"'),
+        ([], (-math.inf, 3, int), 'unbounded, .* "z" can fall without limit'),
+        ([({"z": 2}, 4.5, 5.5)], (0, 9, int), "infeasible: row 1 can never hold"),
         ([({"z": math.nan}, 0, 1)], BIT, "NaN"),
         ([({"y": 1}, 0, 1)], BIT, 'no variable "y"'),
     ],

@@ -43,9 +43,10 @@ class AutoAnsatz(Guided):
         if not small and feasible >= _FEW_FEASIBLE:
             return guided
         try:
-            return self.plan(describe_feasible(instance, quick=not small or feasible > 0))
+            compiled = describe_feasible(instance, quick=not small or feasible > 0)
         except Unsupported:
             return guided
+        return self.plan(compiled._replace(bound=guided.bound))
 
 
 def _fitted(model: Model) -> Construction | None:

@@ -22,6 +22,7 @@ class Synthesized:
             solutions=built.solutions,
             dead_ends=built.dead_ends,
             revision=built.revision,
+            bound=built.bound,
         )
 
 

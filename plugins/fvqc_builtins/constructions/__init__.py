@@ -1,5 +1,6 @@
 """How circuits are built: forwarding operations, guided circuits, and the constraint compiler."""
 
+import math
 from typing import NamedTuple
 
 from framework import BranchingCircuit
@@ -16,6 +17,7 @@ class Construction(NamedTuple):
         guarded: Whether it has guards, whose even probabilities are only estimates.
         dead_ends: Whether a shot can be infeasible.
         revision: The first `Plan.revision` of `auto` that gives it.
+        bound: As in `Plan`.
     """
 
     circuit: BranchingCircuit
@@ -25,3 +27,4 @@ class Construction(NamedTuple):
     guarded: bool = False
     dead_ends: bool = False
     revision: int = 1
+    bound: float = -math.inf

@@ -6,13 +6,21 @@ is a natural-gradient step on a quantile of the cost, whence the name; `natural_
 formula and its sources. Repeating it from one start is an *attempt*, which closes in on one
 solution. The *incumbent* is the attempt with the best shot so far.
 
-The search goes in rounds, until the budget is spent or `patience` rounds bring no gain:
+The search goes in rounds:
 
 1. Diversify: one attempt from a fresh start, the first being the circuit's own. It is dropped at
    once if a solution as good as the incumbent is common among its first shots, since training
    would only find that again.
 2. Intensify: unless it ended on a rank that is in the archive already, several more attempts start
    near the best ones so far, with a larger step. `natural_restarts` draws both kinds of start.
+
+It stops when the budget is spent, or when a shot meets the relaxation's bound, and so is optimal.
+With a feasible incumbent it also stops when more attempts are unlikely to gain:
+
+- Several fresh attempts in a row have ended on the incumbent. Each began hotter than the last, so
+  it draws in even those starts that know little. Where shots can be infeasible this takes more of
+  them, as one easy way to be feasible draws in most.
+- Or many attempts of any kind have brought no gain.
 
 Last, the incumbent is trained on until nearly all its shots are as good as its best, and its angles
 are the result. If noise spoils nearly every shot of the very first evaluation, `natural_noise` does
@@ -25,8 +33,8 @@ Attributes:
         drops more attempts that might have led elsewhere.
     _NEARBY_ATTEMPTS: The attempts of step 2. More search a region better, and leave fewer regions.
     _NEARBY_STEP_FACTOR: On their step. More ends them sooner, and nearer to where they began.
-    _ELSEWHERE_STALL: What a round with no gain counts toward `patience` if its fresh attempt ended
-        elsewhere than the incumbent. Less goes on longer where there are many local optima.
+    _RETURNS, _RETURNS_IF_TIGHT, _FRUITLESS: The attempts that stop it, in the order above, for each
+        unit of `patience`. More find more late gains, and spend more where there is none.
     _FINAL_EVALUATIONS, _FINAL_BUDGET_DIVISOR: The last phase takes so many evaluations at most, and
         is sure of them up to the budget over this divisor. More make the answer more certain, and
         leave less for the search.
@@ -44,13 +52,13 @@ import numpy as np
 from framework import BranchingCircuit, Circuit, Floats, Objective, Unsupported, option
 from fvqc_builtins.optimizers.natural_noise import descend_mean_gradient
 from fvqc_builtins.optimizers.natural_restarts import Restarts
-from fvqc_builtins.optimizers.natural_step import Attempt, CrossEntropy
+from fvqc_builtins.optimizers.natural_step import Attempt, CrossEntropy, Rank
 
 _MIN_CLEAN_SHARE = 0.02
 _COMMON_SHARE = 0.005
 _NEARBY_ATTEMPTS = 12
 _NEARBY_STEP_FACTOR = 2
-_ELSEWHERE_STALL = 1 / 3
+_RETURNS, _RETURNS_IF_TIGHT, _FRUITLESS = 1 / 6, 2 / 3, 6
 _FINAL_EVALUATIONS = 60
 _FINAL_BUDGET_DIVISOR = 5
 _FINAL_STEP = 0.5
@@ -64,9 +72,8 @@ class Natural:
 
     elite: float = option(0.05, "The share of the shots to learn from.", above=0, maximum=1)
     step: float = option(0.2, "How far toward them one evaluation moves.", above=0, maximum=1)
-    patience: int = option(
-        30, "Rounds with no gain before it stops; 0 makes one attempt.", minimum=0
-    )
+    patience: int = option(30, "How long it goes on with no gain; 0 makes one attempt.", minimum=0)
+    whole_budget: bool = option(False, "Never stop early, for a fair comparison.", since="0.3.0")
 
     def check(self, circuit: Circuit, evaluations: int) -> None:
         if not circuit.has_gates_of(BranchingCircuit):
@@ -87,7 +94,8 @@ class Natural:
                 f"natural learns from the best {self.elite:g} of the shots. Set optimizer.elite."
             )
         reserve = min(_FINAL_EVALUATIONS, objective.remaining // _FINAL_BUDGET_DIVISOR)
-        method = CrossEntropy(objective, min(self.elite, objective.cvar), reserve)
+        bound = -math.inf if self.whole_budget else objective.bound
+        method = CrossEntropy(objective, min(self.elite, objective.cvar), reserve, bound)
         circuit = method.circuit
         initial = circuit.start_probabilities()
         if objective.start_is_given:
@@ -100,39 +108,38 @@ class Natural:
         for _ in range(min(_FINAL_EVALUATIONS, objective.remaining)):
             method.update(best, _FINAL_STEP, settling=True)
             streak = streak + 1 if best.share_at_best >= _SETTLED_SHARE else 0
-            if streak == _SETTLED_STREAK:
+            if streak == _SETTLED_STREAK and not self.whole_budget:
                 break
         return circuit.angles_for(best.probabilities)
 
     def _search(self, method: CrossEntropy, fresh: Attempt, restarts: Restarts) -> Attempt:
         """The incumbent after all rounds. Each begins with `fresh` evaluated once."""
-        incumbent, stalled, tabu = None, 0.0, False
+        incumbent, returns, fruitless = Rank(), 0, 0
         while True:
-            tied = incumbent is not None and fresh.rank.ties(incumbent.rank)
-            dropped = tied and fresh.share_at_best > _COMMON_SHARE
+            dropped = fresh.rank.ties(incumbent) and fresh.share_at_best > _COMMON_SHARE
             if not dropped:
                 method.converge(fresh, self.step)
             revisited = restarts.adapt_temperature(fresh)
             if not dropped:
                 restarts.remember(fresh)
+            returns, fruitless = (returns + 1) * fresh.rank.ties(incumbent), fruitless + 1
             if self.patience and not revisited:
-                self._intensify(method, fresh, restarts)
-            if incumbent is None or restarts.best.rank.beats(incumbent.rank):
-                stalled = 0
-            else:
-                same_end = dropped or np.array_equal(fresh.tosses, incumbent.tosses)
-                stalled += 1 if same_end else _ELSEWHERE_STALL
-            incumbent = restarts.best
-            if stalled >= self.patience or not method.has_budget:
-                return incumbent
-            # Training led back to a known end, so steer the next start away, but not twice running.
-            tabu = revisited and not (dropped or tabu)
-            fresh = method.update(method.begin(restarts.fresh(tabu=tabu)), self.step)
+                self._intensify(method, restarts)
+                fruitless += _NEARBY_ATTEMPTS
+            if restarts.best.rank.beats(incumbent):
+                incumbent, returns, fruitless = restarts.best.rank, 0, 0
+            if not method.goes_on or self._has_enough(method, incumbent, returns, fruitless):
+                return restarts.best
+            fresh = method.update(method.begin(restarts.fresh()), self.step)
 
-    def _intensify(self, method: CrossEntropy, fresh: Attempt, restarts: Restarts) -> None:
-        """The first of the attempts crosses with `fresh`, if it is a crossover."""
+    def _has_enough(self, method: CrossEntropy, best: Rank, returns: int, fruitless: int) -> bool:
+        if self.whole_budget or (best.distance and self.patience):
+            return False
+        needed = _RETURNS_IF_TIGHT if method.met_infeasible else _RETURNS
+        return returns >= needed * self.patience or fruitless >= _FRUITLESS * self.patience
+
+    def _intensify(self, method: CrossEntropy, restarts: Restarts) -> None:
         step = min(_NEARBY_STEP_FACTOR * self.step, 1)
-        for index in range(_NEARBY_ATTEMPTS):
-            if method.has_budget:
-                nearby = method.begin(restarts.nearby(partner=None if index else fresh))
-                restarts.remember(method.converge(nearby, step))
+        for _ in range(_NEARBY_ATTEMPTS):
+            if method.goes_on:
+                restarts.remember(method.converge(method.begin(restarts.nearby()), step))

@@ -1,4 +1,4 @@
-"""Where the further attempts of `natural` start: tempering, an elite archive, crossover and tabus.
+"""Where the further attempts of `natural` start: tempering, an elite archive, and crossover.
 
 A *fresh* start tempers the circuit's own probabilities q toward even odds:
 
@@ -9,13 +9,8 @@ and rises when it does not. u is a uniform and z a standard normal number, the s
 The shift z matters where branches try candidates one after another: at ½ each, late ones are never
 reached.
 
-A *nearby* start takes what an attempt of the archive has learned. That is either averaged with a
-second one's (crossover), or given tabus. In both cases it is mixed with a fresh start (mutation).
-
-A *tabu* sets the probability of one branch to 0 or 1, against what an attempt's best shot did
-there, so that the new attempt begins without that solution.
-
-These are the usual devices of evolutionary and tabu search; how they are combined is our own.
+A *nearby* start is the mean of what two attempts of the archive have learned (crossover), mixed
+with a fresh start (mutation). These are the usual devices of evolutionary search.
 
 Attributes:
     _ARCHIVE_SIZE: The best attempts that are kept. More give varied parents, and worse ones.
@@ -24,11 +19,8 @@ Attributes:
     _MIN_JITTER: u lies between this and 1. Less varies the starts more, and weakens q.
     _SELECTION_PRESSURE: A parent's place in the archive is a uniform number to this power. More
         favours the incumbent over the others.
-    _TABU_CHANCE: The share of nearby starts with tabus. The others are crossovers.
     _MAX_MUTATION, _MUTATION_RANGE: The fresh start's weight in the mix is log-uniform, from the
         first down by a factor of the second. More moves further, and keeps less of what is learned.
-    _MAX_FRESH_TABUS, _MAX_NEARBY_TABUS: More tabus force a larger move, and forbid more good
-        solutions with it.
 """
 
 import math
@@ -44,11 +36,8 @@ _COOLING = 1.15
 _MIN_BETA = 0.05
 _MIN_JITTER = 0.6
 _SELECTION_PRESSURE = 3
-_TABU_CHANCE = 0.3
 _MAX_MUTATION = 0.5
 _MUTATION_RANGE = 6
-_MAX_FRESH_TABUS = 3
-_MAX_NEARBY_TABUS = 2
 
 
 class Restarts:
@@ -74,42 +63,18 @@ class Restarts:
         self._beta = min(max(self._beta * (_HEATING if revisited else _COOLING), _MIN_BETA), 1)
         return revisited
 
-    def fresh(self, *, tabu: bool = False) -> Floats:
-        """A tempered start, with tabus against the incumbent if asked."""
+    def fresh(self) -> Floats:
         power = self._beta * self._rng.uniform(_MIN_JITTER, 1)
         taken = math.exp(self._rng.normal()) * self._own**power
-        probabilities = taken / (taken + (1 - self._own) ** power)
-        if tabu:
-            self._add_tabus(probabilities, self.best, _MAX_FRESH_TABUS)
-        return probabilities
+        return taken / (taken + (1 - self._own) ** power)
 
-    def nearby(self, partner: Attempt | None) -> Floats:
-        """A start near a good attempt. A crossover is with `partner`, or any of the archive."""
+    def nearby(self) -> Floats:
         rng, archive = self._rng, self._archive
         parent = archive[int(len(archive) * rng.random() ** _SELECTION_PRESSURE)]
-        probabilities, tabu = self._learned(parent), rng.random() < _TABU_CHANCE
-        if not tabu:
-            partner = partner or archive[rng.integers(len(archive))]
-            probabilities = (probabilities + self._learned(partner)) / 2
-        mutation = _MAX_MUTATION / _MUTATION_RANGE ** rng.random()
-        probabilities += mutation * (self.fresh() - probabilities)
-        if tabu:
-            self._add_tabus(probabilities, parent, _MAX_NEARBY_TABUS)
-        return probabilities
+        crossed = (self._learned(parent) + self._learned(archive[rng.integers(len(archive))])) / 2
+        return crossed + _MAX_MUTATION / _MUTATION_RANGE ** rng.random() * (self.fresh() - crossed)
 
     def _learned(self, attempt: Attempt) -> Floats:
         """Its probabilities where its best shot passed, and q at the branches that it never met."""
         reached, _ = attempt.tosses
         return np.where(reached > 0, attempt.probabilities, self._own)
-
-    def _add_tabus(self, probabilities: Floats, attempt: Attempt, most: int) -> None:
-        """Draw 1 to `most` branches, each with weight √(q of the outcome that the shot missed).
-
-        So a toss that was in doubt is reversed sooner than one that q was sure of.
-        """
-        reached, taken = attempt.tosses
-        weights = (reached > 0) * np.sqrt(np.where(taken > 0, 1 - self._own, self._own))
-        if weights.any():
-            count = self._rng.integers(most) + 1
-            branches = self._rng.choice(len(weights), count, p=weights / weights.sum())
-            probabilities[branches] = taken[branches] == 0

@@ -35,6 +35,8 @@ Attributes:
         there were 2,000 shots. Less lets an attempt aim at paths that sampling would not meet.
     _ROUNDING: Energies this near, relatively, are equal. Less would set a tour apart from its
         reverse, and more would hide real gains.
+    _BOUND_MET: An energy this near to the bound, relatively, meets it. Less would need more digits
+        than a linear program has.
 """
 
 import math
@@ -51,6 +53,7 @@ _MAX_AGE = 25
 _SETTLING_AGE_STEP = 5
 _MIN_EXACT_SHARE = 1 / 2000
 _ROUNDING = 1e-12
+_BOUND_MET = 1e-8
 
 
 class Rank(NamedTuple):
@@ -100,17 +103,22 @@ class CrossEntropy:
 
     Attributes:
         clean_share: The share of the last evaluation's shots that were clean.
+        met_infeasible: Whether the first evaluation gave a clean shot that is infeasible.
     """
 
-    def __init__(self, objective: Objective, elite: float, reserve: int) -> None:
+    def __init__(
+        self, objective: Objective, elite: float, reserve: int, bound: float = -math.inf
+    ) -> None:
         assert isinstance(objective.circuit, BranchingCircuit)
         self.circuit, self._walker = objective.circuit, objective.circuit.walker()
         self._objective, self._elite, self._reserve = objective, elite, reserve
-        self.clean_share = 1.0
+        self._bound, self._has_optimum = bound, False
+        self.clean_share, self.met_infeasible = 1.0, False
 
     @property
-    def has_budget(self) -> bool:
-        return self._objective.remaining > self._reserve
+    def goes_on(self) -> bool:
+        """Whether the search has budget left, and no shot that meets the `bound`."""
+        return self._objective.remaining > self._reserve and not self._has_optimum
 
     def begin(self, probabilities: Floats) -> Attempt:
         """A new attempt, with no evaluation yet."""
@@ -119,7 +127,7 @@ class CrossEntropy:
 
     def converge(self, attempt: Attempt, step: float) -> Attempt:
         """Update until the whole elite is as good as the best shot, or age or budget end it."""
-        while self.has_budget and attempt.age < _MAX_AGE and attempt.share_at_best < self._elite:
+        while self.goes_on and attempt.age < _MAX_AGE and attempt.share_at_best < self._elite:
             self.update(attempt, step)
         return attempt
 
@@ -137,6 +145,11 @@ class CrossEntropy:
             return attempt
         top = order[0 if shots.weights is None else np.searchsorted(quantiles, _MIN_EXACT_SHARE)]
         rank = Rank(energies[top], distances[top])
+        if rank.energy - _BOUND_MET * abs(rank.energy) <= self._bound:
+            self._has_optimum |= not self._objective.distances(shots)[top]
+        if len(self._objective.trace) == 1:
+            misses = self._objective.distances(shots)[order]
+            self.met_infeasible = bool(((misses > 0) & (misses < math.inf)).any())
         attempt.age += _SETTLING_AGE_STEP if settling else 1
         if rank.beats(attempt.rank):
             attempt.age = 0

@@ -235,13 +235,7 @@ def test_order_and_fixed_unused_and_tiny(save):
     [
         (SMALL, "End\n", "", "does not end with End"),
         (SMALL, "End\n", "End\n z\n", 'line 8: "z" follows End'),
-        (
-            SMALL.replace("x + y", "2 x + y"),
-            " x y\n",
-            " x\n",
-            'variable "y" is continuous, and is neither',
-        ),
-        (SMALL, "Binaries", "Generals", 'variable "x" is an integer with no upper bound'),
+        (SMALL, "Binaries\n x y\n", "", "no binary or integer variable"),
         (SMALL, "Binaries", "Bounds\n x >= 2\nBinaries", "is infeasible"),
         (SMALL, "2 y", "nan y", 'line 2: "nan" is not a number'),
         (SMALL, "2 y", "inf y", 'line 2: "inf" is not a number'),

@@ -61,12 +61,12 @@ def guide_model(model: Model, *, fitted: bool = False) -> Construction:
     if fitted and len(parts) == 1 and (permutation := guide_permutation(model, parts[0])):
         return permutation._replace(revision=3)
     circuit, roles = start_circuit(model, fixed), find_roles(model, fixed, rows)
-    if fitted and roles.activators and (first_fit := plan_first_fit(model, roles)):
-        words, dead_ends = "guided, first fit decreasing", add_decisions(circuit, roles, first_fit)
-        return Construction(circuit, words, dead_ends=dead_ends, revision=3)
-    decisions = plan_decisions(roles, Relaxation(model, fixed, rows))
-    dead_ends = add_decisions(circuit, roles, decisions)
-    return Construction(circuit, "guided by the rows, from the LP relaxation", dead_ends=dead_ends)
+    relaxation, words = Relaxation(model, fixed, rows), "guided, first fit decreasing"
+    first_fit = plan_first_fit(model, roles) if fitted and roles.activators else None
+    dead_ends = add_decisions(circuit, roles, first_fit or plan_decisions(roles, relaxation))
+    built = Construction(circuit, words, dead_ends=dead_ends, revision=3, bound=relaxation.bound)
+    words = "guided by the rows, from the LP relaxation"
+    return built if first_fit else built._replace(words=words, revision=1)
 
 
 def guide_choice(model: Model) -> Construction | None:
@@ -86,10 +86,11 @@ def guide_choice(model: Model) -> Construction | None:
         return None
     if count * (size - count) > max(_MAX_CHOICE_ANGLES, len(model.objective.pairs)):
         return None
-    decisions = plan_decisions(find_roles(model, fixed, rows), Relaxation(model, fixed, rows))
+    relaxation = Relaxation(model, fixed, rows)
+    decisions = plan_decisions(find_roles(model, fixed, rows), relaxation)
     circuit = start_circuit(model, fixed)
     circuit.choose(
         [one.variable for one in decisions], count, start=[one.start for one in decisions]
     )
     words = "a choice of d among n, from the LP relaxation"
-    return Construction(circuit, words, math.comb(size, count), revision=2)
+    return Construction(circuit, words, math.comb(size, count), revision=2, bound=relaxation.bound)

@@ -18,7 +18,10 @@ Attributes:
         the solver's last digits, and more tell closer numbers apart.
     _TINY_FACTOR: HiGHS may drop a factor below this share of its row's largest. Rows are widened
         so that this cannot make them tighter; a larger share widens more of them.
+    _DUAL_TOLERANCE: HiGHS's. Its least cost may be too high by this much for each variable.
 """
+
+import math
 
 import highspy
 import numpy as np
@@ -34,6 +37,7 @@ _COST_SCALE = 1e4
 _VALUE_DIGITS = 7
 _COST_DIGITS = 6
 _TINY_FACTOR = 1e-8
+_DUAL_TOLERANCE = 1e-7
 
 
 class Relaxation:
@@ -43,6 +47,7 @@ class Relaxation:
         costs: c, scaled to at most 1 in size, and negated if the model maximises.
         values, reduced_costs: For each variable, as last solved.
         root_values: The values before the dive fixed any. With a quadratic objective, their mean.
+        bound: The least sign · cost that a solution can have; −∞ with a quadratic objective.
     """
 
     def __init__(self, model: Model, fixed: dict[int, bool], rows: list[PackingRow]) -> None:
@@ -87,7 +92,7 @@ class Relaxation:
             gradient = np.bincount(first, factors * np.where(quadratic, point[second], 1), size)
             gradient = gradient + np.bincount(second, factors * quadratic * point[first], size)
             costs: Floats = np.append(gradient, self._continuous_costs)
-            costs = costs / (np.abs(costs).max() or 1)
+            costs = costs / (largest := np.abs(costs).max() or 1)
             self.costs = self.reduced_costs = costs[:size]
             columns = np.arange(len(costs), dtype=np.int32)
             self._highs.changeColsCost(len(columns), columns, _COST_SCALE * costs)
@@ -96,6 +101,15 @@ class Relaxation:
                 raise infeasible("not even fractional values meet all its constraints")
             point = point + (self.values - point) / (step + 1)
         self.root_values: Floats = point
+        self.bound = -math.inf
+        if self._solvable and not quadratic.any():
+            least = self._highs.getObjectiveValue() - _DUAL_TOLERANCE * len(costs)
+            least *= largest / _COST_SCALE
+            # Whole costs rise in steps of their greatest common divisor.
+            whole = not (self._continuous_costs.any() or (factors % 1).any())
+            unit = (math.gcd(*map(int, factors)) or 1) if whole else 0
+            least = unit * math.ceil(least / unit - 1e-9 * abs(least / unit)) if unit else least
+            self.bound = least + model.sign * model.objective.offset
 
     def _solve(self) -> bool:
         if self._iterations <= 0:
