@@ -17,9 +17,8 @@ The search goes in rounds:
 It stops when the budget is spent, or when a shot meets the relaxation's bound, and so is optimal.
 With a feasible incumbent it also stops when more attempts are unlikely to gain:
 
-- Several fresh attempts in a row have ended on the incumbent. Each began hotter than the last, so
-  it draws in even those starts that know little. Where shots can be infeasible this takes more of
-  them, as one easy way to be feasible draws in most.
+- Several fresh attempts have come back to the incumbent, each from a hotter start than the last.
+  Where shots can be infeasible this takes more of them, as one easy way to be feasible draws in most.
 - Or many attempts of any kind have brought no gain.
 
 Last, the incumbent is trained on until nearly all its shots are as good as its best, and its angles
@@ -58,7 +57,7 @@ _MIN_CLEAN_SHARE = 0.02
 _COMMON_SHARE = 0.005
 _NEARBY_ATTEMPTS = 12
 _NEARBY_STEP_FACTOR = 2
-_RETURNS, _RETURNS_IF_TIGHT, _FRUITLESS = 1 / 6, 2 / 3, 6
+_RETURNS, _RETURNS_IF_TIGHT, _FRUITLESS = 0.2, 0.5, 6
 _FINAL_EVALUATIONS = 60
 _FINAL_BUDGET_DIVISOR = 5
 _FINAL_STEP = 0.5
@@ -122,9 +121,9 @@ class Natural:
             revisited = restarts.adapt_temperature(fresh)
             if not dropped:
                 restarts.remember(fresh)
-            returns, fruitless = (returns + 1) * fresh.rank.ties(incumbent), fruitless + 1
+            returns, fruitless = returns + fresh.rank.ties(incumbent), fruitless + 1
             if self.patience and not revisited:
-                self._intensify(method, restarts)
+                self._intensify(method, fresh, restarts)
                 fruitless += _NEARBY_ATTEMPTS
             if restarts.best.rank.beats(incumbent):
                 incumbent, returns, fruitless = restarts.best.rank, 0, 0
@@ -136,10 +135,12 @@ class Natural:
         if self.whole_budget or (best.distance and self.patience):
             return False
         needed = _RETURNS_IF_TIGHT if method.met_infeasible else _RETURNS
-        return returns >= needed * self.patience or fruitless >= _FRUITLESS * self.patience
+        return returns >= round(needed * self.patience) or fruitless >= _FRUITLESS * self.patience
 
-    def _intensify(self, method: CrossEntropy, restarts: Restarts) -> None:
+    def _intensify(self, method: CrossEntropy, fresh: Attempt, restarts: Restarts) -> None:
+        """The first of the attempts crosses with `fresh`."""
         step = min(_NEARBY_STEP_FACTOR * self.step, 1)
-        for _ in range(_NEARBY_ATTEMPTS):
+        for index in range(_NEARBY_ATTEMPTS):
             if method.goes_on:
-                restarts.remember(method.converge(method.begin(restarts.nearby()), step))
+                nearby = method.begin(restarts.nearby(partner=None if index else fresh))
+                restarts.remember(method.converge(nearby, step))

@@ -68,10 +68,12 @@ class Restarts:
         taken = math.exp(self._rng.normal()) * self._own**power
         return taken / (taken + (1 - self._own) ** power)
 
-    def nearby(self) -> Floats:
+    def nearby(self, partner: Attempt | None) -> Floats:
+        """A good attempt, crossed with `partner` or else with any of the archive."""
         rng, archive = self._rng, self._archive
         parent = archive[int(len(archive) * rng.random() ** _SELECTION_PRESSURE)]
-        crossed = (self._learned(parent) + self._learned(archive[rng.integers(len(archive))])) / 2
+        partner = partner or archive[rng.integers(len(archive))]
+        crossed = (self._learned(parent) + self._learned(partner)) / 2
         return crossed + _MAX_MUTATION / _MUTATION_RANGE ** rng.random() * (self.fresh() - crossed)
 
     def _learned(self, attempt: Attempt) -> Floats:
