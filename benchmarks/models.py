@@ -26,12 +26,22 @@ OPTIMA: dict[str, dict[str, float]] = {
         **{"routing01.lp.xz": 646, "labs010.lp.xz": 13, "topology_15_4.lp.xz": 2},
         **{"sports025.lp.xz": 0, "portfolio_s02.lp.xz": -123121},
     },
+    "mixed": {
+        **{"egout.mps": 568.1007, "flugpl.mps": 1201500, "khb05250.mps": 106940226},
+        **{"rgn.mps": 82.19999924, "pp08a.mps": 7350, "vpm2.mps": 13.75, "pk1.mps": 11},
+        **{"ft06.lp": 55, "la05.lp": 593},
+    },
+    "harder": {
+        **{"enigma.mps": 0, "p2756.mps.xz": 3124, "nug12.lp.xz": 578, "nug20.lp.xz": 2570},
+        **{"u120_00.lp.xz": 48, "g05_60.0.lp": 536, "C125-9.lp.xz": 34},
+        **{"brock200-2.lp.xz": 12, "jooken400a.lp": 977038},
+    },
     "programs": {"lseu.mps": 1120, "p0033.mps": 3089, "stein27.mps": 18},
     "": {"knapsack-100": 2646},
 }
 COLUMNS = (
     *("model", "bits", "qubits", "circuit", "feasible", "untrained gap", "trained gap", "solved"),
-    *("build", "our time", "exact solver", "memory"),
+    *("LPs", "our time", "exact solver", "memory"),
 )
 
 
@@ -47,9 +57,6 @@ def measure(file: Path, optimum: float, seeds: int) -> list[str]:
     """The cells of a model's row."""
     model = read_program(str(file)) if file.suffix else knapsack()
     run(knapsack(8, 100), **harness.SOLVE)  # Loads the kernels, which is not timed.
-    began = time.perf_counter()
-    harness.component("ansatz", "auto").build(Instance(model))
-    build = time.perf_counter() - began
 
     def solve(seed: int) -> Result:
         reference = {"optimum": optimum, "untrained": seed == 0}
@@ -59,9 +66,9 @@ def measure(file: Path, optimum: float, seeds: int) -> list[str]:
     memory, began = harness.peak_memory(), time.perf_counter()
     exact = Instance(model).solve_exactly(60)
     seconds = harness.duration(time.perf_counter() - began)
-    if exact is not None and abs(model.cost(exact) - optimum) > 1e-6:
+    if exact is not None and abs(model.cost(exact) - optimum) > 1e-6 * max(abs(optimum), 1):
         raise AssertionError(f"The exact solver gives {model.cost(exact)} for {file}.")
-    first = results[0]
+    first, times = results[0], [one.seconds for one in results]
     guided = "guided, dead ends" if first.dead_ends else "guided"
     costs = sorted((one.best_cost for one in results), key=lambda cost: _excess(model, cost))
     return [
@@ -71,7 +78,8 @@ def measure(file: Path, optimum: float, seeds: int) -> list[str]:
         _gap(model, (first.untrained or {})["best_cost"], optimum),
         " to ".join(dict.fromkeys(_gap(model, cost, optimum) for cost in (costs[0], costs[-1]))),
         f"{sum((one.optimal_probability or 0) >= 0.9 for one in results)} of {seeds}",
-        *map(harness.duration, (build, statistics.median(one.seconds for one in results))),
+        f"{statistics.median_low(one.linear_programs for one in results):,}" * bool(model.recourse),
+        " to ".join(map(harness.duration, (min(times), max(times)))),
         seconds if exact is not None else f"unproven in {seconds}",
         memory,
     ]
@@ -84,7 +92,7 @@ def _excess(model: Model, cost: float | None) -> float:
 def _gap(model: Model, cost: Any, optimum: float) -> str:
     if cost is None:
         return "no solution"
-    excess = round(model.sign * (cost - optimum), 6) + 0.0
+    excess = model.sign * (cost - optimum) * (abs(cost - optimum) > 5e-9 * abs(optimum)) + 0.0
     return (
         f"{excess:g} above 0"
         if excess and not optimum

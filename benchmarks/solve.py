@@ -88,12 +88,14 @@ def _find(folder: Path, name: str) -> Path:
     sys.exit(f"{folder} has no file {name}.")
 
 
-if __name__ == "__main__":
-    harness.use_one_thread()
-    data = harness.public_data()
-    cases = {
-        name: (kind, _find(data / kind, name), optimum)
+def cases() -> dict[str, tuple[str, Path, float]]:
+    return {
+        name: (kind, _find(harness.public_data() / kind, name), optimum)
         for kind, optima in OPTIMA.items()
         for name, optimum in optima.items()
     }
-    harness.run_cases(__doc__, COLUMNS, measure, cases)
+
+
+if __name__ == "__main__":
+    harness.use_one_thread()
+    harness.run_cases(__doc__, COLUMNS, measure, cases())

@@ -1,9 +1,8 @@
 # @package _global_
-# The X mixer, where it fits in memory: up to 24 qubits.
+# The X mixer, up to 14 qubits. docs/qaoa.md says what the larger problems take.
 hydra:
   sweeper:
     params:
-      problem: facility,independent_set,knapsack,portfolio
+      problem: independent_set,portfolio
       ansatz: qaoa
       ansatz.mixer: x
-      ansatz.layers: 6

@@ -28,7 +28,7 @@ from framework.shots.packed import Shots, pack, unpack
 
 _EFFORT = 2
 _BATCH = 16
-_CUTS = 256
+_CUTS = 64
 _REMEMBERED = 2**27
 _MOST_EXACT = 2**18
 _BROKEN = 1e-5

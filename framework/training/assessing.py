@@ -186,7 +186,7 @@ def sample_untrained(prepared: Prepared, evaluations: int) -> Found:
     # The probabilities come from the first shots, which no number of evaluations changes.
     first = objective.evaluate(angles).shots
     for _ in range(repeats):
-        objective(angles)
+        objective.evaluate(angles, best=1 / first.count)
     return find(prepared.instance.model, first, log, exact=not prepared.setup.settings.shots)
 
 

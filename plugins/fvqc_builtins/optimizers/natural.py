@@ -18,7 +18,8 @@ It stops when the budget is spent, or when a shot meets the relaxation's bound, 
 With a feasible incumbent it also stops when more attempts are unlikely to gain:
 
 - Several fresh attempts have come back to the incumbent, each from a hotter start than the last.
-  Where shots can be infeasible this takes more of them, as one easy way to be feasible draws in most.
+  Where shots can be infeasible this takes more of them, as one easy way to be feasible draws
+  in most.
 - Or many attempts of any kind have brought no gain.
 
 Last, the incumbent is trained on until nearly all its shots are as good as its best, and its angles

@@ -33,6 +33,8 @@ Attributes:
         certain sooner, and leaves less chance to meet a better one.
     _MIN_EXACT_SHARE: With exact probabilities, the best "shot" is the path at this quantile, as if
         there were 2,000 shots. Less lets an attempt aim at paths that sampling would not meet.
+    _COMPLETED: Where linear programs complete the shots, it asks for this share of the elite,
+        which has two thirds of the weight. More learns from more shots, at more programs.
     _ROUNDING: Energies this near, relatively, are equal. Less would set a tour apart from its
         reverse, and more would hide real gains.
     _BOUND_MET: An energy this near to the bound, relatively, meets it. Less would need more digits
@@ -52,6 +54,7 @@ _ELITISM = 0.04
 _MAX_AGE = 25
 _SETTLING_AGE_STEP = 5
 _MIN_EXACT_SHARE = 1 / 2000
+_COMPLETED = 0.2
 _ROUNDING = 1e-12
 _BOUND_MET = 1e-8
 
@@ -139,7 +142,7 @@ class CrossEntropy:
         """
         probabilities = attempt.probabilities
         angles = self.circuit.angles_for(probabilities)
-        shots, energies, _ = self._objective.evaluate(angles, best=self._elite)
+        shots, energies, _ = self._objective.evaluate(angles, best=_COMPLETED * self._elite)
         order, quantiles, distances = self._sort(shots, energies)
         if not len(order):
             return attempt

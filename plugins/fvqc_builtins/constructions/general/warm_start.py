@@ -178,6 +178,8 @@ class _Planner:
         start = self._blend(v, bit, min_exploration)
         if len(digits) > 1:  # The LP's value of a single digit means little.
             start = abs(bit - min(self._exploration[v], _MAX_DIGIT_EXPLORATION))
+        elif v in self._roles.linked and not (self._lp.costs[v] or self._root_reduced_costs[v]):
+            start = 0.5  # The LP has no view of it, as of the order of two jobs under a big M.
         if profitable:
             return Decision(v, start if self._dive.fits(v) else max(start, _PROFITABLE))
         if self._dive.needs(v):
