@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from framework.arrays import Floats
-from framework.errors import Infeasible
+from framework.errors import Infeasible, InputError
 from framework.model.written import Polynomial, Span, Written
 
 
@@ -34,10 +34,16 @@ def minimum(highs: Any) -> float:
         status = highs.getModelStatus().name
         if status == "kOptimal":
             return highs.getObjectiveValue()
-        if status in ("kInfeasible", "kUnbounded"):
-            return math.inf if status == "kInfeasible" else -math.inf
+        if status == "kUnbounded":
+            return -math.inf
+        # Only branch and bound leaves it open, and its relaxation is then known to be bounded.
+        if status in ("kInfeasible", "kUnboundedOrInfeasible"):
+            return math.inf
         highs.clearSolver()  # The last basis may be to blame.
-    raise ArithmeticError(f"HiGHS ended a linear program with the status {status}")
+    raise InputError(
+        f"HiGHS cannot solve one of the model's linear programs ({status[1:]}). Bring its numbers "
+        "nearer to one another, as by a smaller big M."
+    )
 
 
 def as_matrix(rows: Sequence[Polynomial], columns: int) -> Any:

@@ -22,7 +22,7 @@ import numpy as np
 from framework.arrays import Floats
 from framework.errors import Unsupported
 from framework.model.model import Recourse
-from framework.model.recourse import ValueFunction
+from framework.model.recourse import ValueFunction, least_size
 from framework.model.scorer import Scorer, Scores
 from framework.shots.packed import Shots, pack, unpack
 
@@ -75,7 +75,7 @@ class MixedScorer:
         self._elastic = _Cuts(ValueFunction(recourse, elastic=True), self._linked, 0.0)
         self._known: dict[bytes, tuple[float, float]] = {}
         self._last_failed, self._last = False, tuple[Any, ...]()
-        self._unit = np.abs(recourse.costs).max()
+        self._least = least_size(recourse)
         self.qubits, self.ceiling = self._size, self._master.ceiling + _likely_most(recourse)
 
     @property
@@ -183,9 +183,7 @@ class MixedScorer:
         return self._known[key]
 
     def _rounded(self, values: Floats) -> Floats:
-        sizes = np.maximum(
-            np.abs(np.nan_to_num(values, posinf=1, neginf=1)), 1e-3 * self._unit or 1e-3
-        )
+        sizes = np.maximum(np.abs(np.nan_to_num(values, posinf=1, neginf=1)), self._least)
         factors = 10.0 ** (_DIGITS - np.ceil(np.log10(sizes)))
         return np.round(values * factors) / factors
 

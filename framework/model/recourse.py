@@ -55,6 +55,12 @@ def always_completes(recourse: Recourse) -> bool:
     return minimum(linear_program(b, np.zeros(len(alone)), bounds, sides)) < math.inf
 
 
+def least_size(recourse: Recourse) -> float:
+    """A cost below this is rounded as if it were this large, since it may be what is left of 0."""
+    sizes = np.abs(recourse.costs[recourse.costs != 0])
+    return 1e-2 * float(sizes.min()) if len(sizes) else 1e-2
+
+
 def activity(matrix: Any, bounds: Floats) -> Floats:
     """The least and the most of each row's sum."""
     up, down = matrix.maximum(0), matrix.minimum(0)

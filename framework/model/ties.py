@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from framework.arrays import Floats, Solution
 from framework.model.model import Model
 from framework.model.precision import MAX_ERROR, MAX_EXACT
+from framework.model.recourse import least_size
 from framework.model.rewritten import AsWritten, Rewritten
 from framework.model.rows import RELATIVE_TOLERANCE, summation_error
 from framework.shots.packed import Shots
@@ -31,7 +32,7 @@ def rounding(model: Model, solution: Solution) -> float:
         parts = model.cost_parts(solution)
         if not model.recourse:
             return summation_error(len(parts), _size(parts))
-        return _SOLVED * (_size(parts) + 1e-3 * np.abs(model.recourse.costs).max())
+        return _SOLVED * (_size(parts) + least_size(model.recourse))
     cost = model.objective
     active = cost.coefficients[np.asarray(solution, dtype=bool)[cost.pairs].all(axis=1)]
     parts, factors = [cost.offset, *active], np.append(cost.coefficients, cost.offset)

@@ -94,7 +94,7 @@ def score_lines(result: ResultData, cost_shown: bool = False) -> Iterator[Line]:
     if result.continuous_variables:
         own = _counted(result.continuous_variables, "continuous variable")
         yield (
-            "Classical part",
+            "Classical",
             f"a linear program sets each shot's {own}; {result.linear_programs:,} solved",
         )
     if result.trace_has_bounds:

@@ -273,3 +273,82 @@ def test_what_no_linear_program_completes_is_named(change, message):
     change(program)
     with pytest.raises(InputError, match=message):
         program.to_model()
+
+
+def test_a_huge_penalty_that_goes_unused_hides_no_difference():
+    program = Program()
+    for name, integer in (("a", True), ("b", True), ("y", False), ("short", False)):
+        program.add_variable(name, 0, 1 if integer else INF, integer=integer)
+    program.add_row({"y": 1, "short": 1, "a": 1, "b": 1.01}, lower=2)
+    program.add_row({"y": 1, "short": -1}, upper=5)
+    program.add_row({"a": 1, "b": 1}, 1, 1)
+    program.set_objective({"y": 1, "short": 1e12})
+    [result] = framework.run(program, evaluations=0)
+    assert result.optimum == 0.99
+    assert 0.4 < result.optimal_probability < 0.6
+
+
+def in_pulp():
+    import pulp
+
+    problem = pulp.LpProblem("kilns")
+    lit = [problem.add_variable(f"lit{k}", cat="Binary") for k in range(3)]
+    load = [problem.add_variable(f"load{k}", 0) for k in range(3)]
+    return problem, lit, load, problem.addConstraint, problem.setObjective
+
+
+def in_pyomo():
+    import pyomo.environ as pyo
+
+    model = pyo.ConcreteModel()
+    model.lit, model.load_ = (
+        pyo.Var(range(3), within=pyo.Binary),
+        pyo.Var(range(3), bounds=(0, None)),
+    )
+    model.rows = pyo.ConstraintList()
+    return (
+        model,
+        model.lit,
+        model.load_,
+        model.rows.add,
+        lambda cost: setattr(model, "cost", pyo.Objective(expr=cost)),
+    )
+
+
+def in_docplex():
+    from docplex.mp.model import Model
+
+    model = Model()
+    return (
+        model,
+        model.binary_var_list(3, name="lit"),
+        model.continuous_var_list(3, name="load"),
+        model.add,
+        model.minimize,
+    )
+
+
+def in_dimod():
+    import dimod
+
+    model = dimod.ConstrainedQuadraticModel()
+    return (
+        model,
+        [*dimod.Binaries("abc")],
+        [*map(dimod.Real, "xyz")],
+        model.add_constraint,
+        model.set_objective,
+    )
+
+
+@pytest.mark.parametrize("library", [in_pulp, in_pyomo, in_docplex, in_dimod])
+def test_every_library_brings_its_continuous_variables(library):
+    model, lit, load, add_row, set_cost = library()
+    kilns = [(20, 3, 12.5), (45, 1.5, 16.25), (12, 5, 9)]
+    set_cost(sum(fixed * lit[k] + rate * load[k] for k, (fixed, rate, _) in enumerate(kilns)))
+    add_row(load[0] + load[1] + load[2] >= 23.75)
+    for k, (*_, most) in enumerate(kilns):
+        add_row(load[k] - most * lit[k] <= 0)
+    result = framework.solve(model)
+    assert (result.best_cost, result.gap, result.continuous_variables) == (111.875, 0, 3)
+    assert sorted(result.best_values.values()) == [1, 1, 7.5, 16.25]
